@@ -6,6 +6,7 @@ linters:
   enable:
     - containedctx
     - copyloopvar
+    - depguard
     - durationcheck
     - errorlint
     - gocritic
@@ -19,6 +20,85 @@ linters:
     - unparam
     - usetesting
   settings:
+    depguard: # the floors of CONTRIBUTING.md: each may import only those below it
+      rules:
+        app:
+          list-mode: lax
+          files: ["${base-path}/app/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/app
+            - github.com/streamreplay/replay/reports
+            - github.com/streamreplay/replay/harness
+            - github.com/streamreplay/replay/policies
+            - github.com/streamreplay/replay/datasets
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        reports:
+          list-mode: lax
+          files: ["${base-path}/reports/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/reports
+            - github.com/streamreplay/replay/harness
+            - github.com/streamreplay/replay/policies
+            - github.com/streamreplay/replay/datasets
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        harness:
+          list-mode: lax
+          files: ["${base-path}/harness/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/harness
+            - github.com/streamreplay/replay/policies
+            - github.com/streamreplay/replay/datasets
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        policies:
+          list-mode: lax
+          files: ["${base-path}/policies/**", "!**/policytest/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/policies
+            - github.com/streamreplay/replay/datasets
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        datasets:
+          list-mode: lax
+          files: ["${base-path}/datasets/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/datasets
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        trace:
+          list-mode: lax
+          files: ["${base-path}/trace/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/trace
+            - github.com/streamreplay/replay/internal
+        engine:
+          list-mode: lax
+          files: ["${base-path}/internal/engine/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/internal/engine
+            - github.com/streamreplay/replay/internal/base
+        render:
+          list-mode: lax
+          files: ["${base-path}/internal/render/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/internal/render
+            - github.com/streamreplay/replay/internal/base
+        base:
+          list-mode: lax
+          files: ["${base-path}/internal/base/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/internal/base
     gocritic:
       disabled-checks:
         - appendAssign # reusing a buffer is the norm here
@@ -29,7 +109,7 @@ linters:
         - fmt.Fprintln
         - fmt.Fprintf
         - (*github.com/streamreplay/replay/trace.Trace).Close
-        - (*github.com/streamreplay/replay/internal/rows.Set).Close
+        - (*github.com/streamreplay/replay/internal/engine/rows.Set).Close
   exclusions:
     rules:
       - linters: [errcheck]

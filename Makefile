@@ -1,6 +1,6 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 COMMIT ?= $(shell git rev-parse HEAD 2>/dev/null)
-BUILDINFO := github.com/streamreplay/replay/internal/buildinfo
+BUILDINFO := github.com/streamreplay/replay/internal/base/machine
 BUILDFLAGS := -ldflags '-X $(BUILDINFO).version=$(VERSION) -X $(BUILDINFO).commit=$(COMMIT)'
 LINTER_VERSION := v2.15.0
 LINTER := bin/lint-$(LINTER_VERSION)/golangci-lint
@@ -31,10 +31,10 @@ $(LINTER):
 	GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 
 bench: build
-	go run ./internal/bench -replay bin/replay
+	go run ./tools/bench -replay bin/replay
 	go test -run '^$$' -bench . -benchtime 1x -p 1 ./...
 
 bench-scale: build
-	go run ./internal/bench -replay bin/replay -scale
+	go run ./tools/bench -replay bin/replay -scale
 
--include make/*.mk
+-include tools/make/*.mk

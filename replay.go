@@ -5,8 +5,8 @@ package replay
 import (
 	"os"
 
-	"github.com/streamreplay/replay/internal/cli"
+	"github.com/streamreplay/replay/app"
 )
 
 // Main runs the command line in os.Args, and exits.
-func Main() { os.Exit(cli.Main(os.Args[1:])) }
+func Main() { os.Exit(app.Main(os.Args[1:])) }

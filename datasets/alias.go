@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
 )
 
 // sampler draws indices in proportion to their weights in constant time, by
@@ -18,7 +18,7 @@ type aliasSlot struct{ keepBelow, alias uint32 }
 func newZipfSampler(count int64, skew float64) sampler {
 	weights := make([]float64, count)
 	for i := range weights {
-		weights[i] = portable.Pow(float64(i+1), -skew)
+		weights[i] = numeric.Pow(float64(i+1), -skew)
 	}
 	return newSampler(weights)
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -94,7 +94,7 @@ func (b BirthDeath) Walks(ctx context.Context) ([][]uint8, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		walk, random := make([]uint8, 0, b.Slots), portable.NewRandom(b.Seed, uint64(number))
+		walk, random := make([]uint8, 0, b.Slots), numeric.NewRandom(b.Seed, uint64(number))
 		for i, region := range b.Regions {
 			walk = region.appendWalk(walk, lengths[i], b.Change, random)
 		}
@@ -117,7 +117,7 @@ func (b BirthDeath) regionLengths() []int {
 	return lengths
 }
 
-func (r Region) appendWalk(walk []uint8, slots int, change float64, random portable.Random) []uint8 {
+func (r Region) appendWalk(walk []uint8, slots int, change float64, random numeric.Random) []uint8 {
 	layers := r.Low + random.Int64N(r.High-r.Low+1)
 	for range slots {
 		walk = append(walk, uint8(layers))

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/datasets"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 func TestBirthDeathStepsByOneLayerAtItsRate(t *testing.T) {

@@ -4,10 +4,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/order"
-	"github.com/streamreplay/replay/internal/portable"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // cinema merges the viewings of a VoD workload into rows in time order. Times
@@ -19,14 +19,14 @@ type cinema struct {
 	popularity sampler
 	classes    sampler
 	// Separate streams keep the same arrivals when only the viewers' habits change.
-	arrivals, habits, drift portable.Random
+	arrivals, habits, drift numeric.Random
 
 	arrived     int64
 	nextArrival float64
 	swapsOwed   float64
 	seats       []viewing
 	freeSeats   []uint32
-	due         order.Heap // seats, by the time of their next row
+	due         flat.Agenda[uint32] // seats, by the time of their next row
 	name        []byte
 }
 
@@ -36,7 +36,7 @@ func (f film) bytesBefore(place int64) int64 {
 	if place >= f.length {
 		return f.size
 	}
-	return min(f.size, catalog.PlayedBytes(f.bitrate, time.Duration(place)*time.Millisecond))
+	return min(f.size, tape.PlayedBytes(f.bitrate, time.Duration(place)*time.Millisecond))
 }
 
 type viewing struct {
@@ -49,9 +49,9 @@ type viewing struct {
 func newCinema(v VoD) *cinema {
 	c := &cinema{
 		VoD: v, popularity: newZipfSampler(v.Titles, v.Skew),
-		arrivals: portable.NewRandom(v.Seed, 2), habits: portable.NewRandom(v.Seed, 3), drift: portable.NewRandom(v.Seed, 4),
+		arrivals: numeric.NewRandom(v.Seed, 2), habits: numeric.NewRandom(v.Seed, 3), drift: numeric.NewRandom(v.Seed, 4),
 	}
-	random := portable.NewRandom(v.Seed, 1)
+	random := numeric.NewRandom(v.Seed, 1)
 	for title := range v.Titles {
 		seconds := int64(v.MinLength/time.Second) + random.Int64N(int64((v.MaxLength-v.MinLength)/time.Second)+1)
 		var bitrate int64
@@ -73,9 +73,9 @@ func newCinema(v VoD) *cinema {
 func (c *cinema) fill(raw *rows.Raw) {
 	for raw.Len() < rows.BatchRows {
 		switch {
-		case c.arrived < c.Viewings && (c.due.Len() == 0 || uint64(c.nextArrival) < c.due.Top().Major):
+		case c.arrived < c.Viewings && (len(c.due) == 0 || int64(c.nextArrival) < c.due[0].Time):
 			c.admit()
-		case c.due.Len() > 0:
+		case len(c.due) > 0:
 			c.play(raw)
 		default:
 			return
@@ -95,7 +95,7 @@ func (c *cinema) admit() {
 	}
 	v.stretches = c.watch(v.title)
 	c.seats[seat] = v
-	c.due.Push(order.Segment(seat), order.Rank{Major: uint64(c.nextArrival), Minor: uint64(v.number)})
+	c.due.Push(flat.Due[uint32]{Time: int64(c.nextArrival), Order: v.number, Item: seat})
 	c.arrived++
 	gap := c.arrivals.Exponential(1e6 / c.ArrivalRate)
 	c.nextArrival += gap
@@ -118,21 +118,21 @@ func (c *cinema) shuffleRanks(elapsed float64) {
 // play writes the row that is due, and schedules its viewing's next.
 func (c *cinema) play(raw *rows.Raw) {
 	entry := c.due.Pop()
-	v := &c.seats[entry.Segment]
-	raw.Time = append(raw.Time, int64(entry.Major))
+	v := &c.seats[entry.Item]
+	raw.Time = append(raw.Time, entry.Time)
 	raw.Viewing.AddNumber(uint64(v.number))
 	if len(c.Classes) > 0 {
 		raw.ClientBitrate = append(raw.ClientBitrate, v.clientRate)
 	}
 	if c.Piece > 0 {
-		entry.Major += uint64(c.requestPiece(raw, v))
+		entry.Time += c.requestPiece(raw, v)
 	} else {
-		entry.Major += uint64(c.playStretch(raw, v))
+		entry.Time += c.playStretch(raw, v)
 	}
 	if len(v.stretches) > 0 {
-		c.due.Push(entry.Segment, entry.Rank)
+		c.due.Push(entry)
 	} else {
-		c.freeSeats = append(c.freeSeats, uint32(entry.Segment))
+		c.freeSeats = append(c.freeSeats, entry.Item)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/streamreplay/replay/internal/dumbbell"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/datasets/internal/dumbbell"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -76,7 +76,7 @@ func (t TFRC) Generate(ctx context.Context) (*trace.Bandwidth, error) {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for number := range flows {
 		group.Go(func() error {
-			packets, err := scenario.Run(ctx, portable.NewRandom(t.Seed, uint64(number)), int(samples), t.Interval.Seconds())
+			packets, err := scenario.Run(ctx, numeric.NewRandom(t.Seed, uint64(number)), int(samples), t.Interval.Seconds())
 			flows[number] = evenFlow(number, packets, t.Interval, dumbbell.PacketBits/t.Interval.Seconds())
 			return err
 		})

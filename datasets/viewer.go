@@ -3,7 +3,7 @@ package datasets
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/numeric"
 )
 
 const scenes = 16
@@ -64,7 +64,7 @@ func (c *cinema) skipDullScenes(title uint32, from, to int64) (stop, resume int6
 	}
 	sceneLength := (c.films[title].length + scenes - 1) / scenes
 	skips := func(scene int64) bool {
-		dullness := float64(portable.Mix(portable.Mix(c.Seed)+uint64(title)*scenes+uint64(scene))>>11) / (1 << 53)
+		dullness := float64(numeric.Mix(numeric.Mix(c.Seed)+uint64(title)*scenes+uint64(scene))>>11) / (1 << 53)
 		return scene < scenes && c.habits.Float64() < c.Unevenness*dullness
 	}
 	for scene := from/sceneLength + 1; scene*sceneLength < to; scene++ {

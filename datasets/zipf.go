@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -43,12 +43,12 @@ func (z Zipf) Generate(ctx context.Context) (*trace.Trace, error) {
 		return nil, err
 	}
 	popularity := newZipfSampler(z.Objects, z.Skew)
-	sizes, random := flat.Make[int64](int(z.Objects)), portable.NewRandom(z.Seed, 1)
+	sizes, random := flat.Make[int64](int(z.Objects)), numeric.NewRandom(z.Seed, 1)
 	for object := range sizes {
-		size := float64(float64(z.MedianSize) * portable.Exp(float64(z.SizeSigma*random.Normal())))
+		size := float64(float64(z.MedianSize) * numeric.Exp(float64(z.SizeSigma*random.Normal())))
 		sizes[object] = int64(max(1, min(size+0.5, largestSize)))
 	}
-	random = portable.NewRandom(z.Seed, 2)
+	random = numeric.NewRandom(z.Seed, 2)
 	var made int64
 	draws := make([]uint64, rows.BatchRows)
 	return build(ctx, name, func(raw *rows.Raw) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamreplay/replay"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -16,7 +17,7 @@ func init() {
 		Summary:    "FIFO that stores only some misses, so what is popular gets in first.",
 		Parameters: []policies.Parameter{chance},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
-			return &lazyFIFO{cache: cache, random: cache.NewRandom(), chance: chance.Of(args)}
+			return &lazyFIFO{cache: cache, random: cache.NewRandom(), chance: chance.Of(args), queue: order.NewRing(order.ReadsSize(cache))}
 		},
 	})
 }
@@ -27,7 +28,7 @@ type lazyFIFO struct {
 	cache  *policies.Cache
 	random *rand.Rand
 	chance float64
-	queue  []policies.Segment
+	queue  order.Ring
 }
 
 func (p *lazyFIFO) Hit(policies.Segment) {}
@@ -36,11 +37,11 @@ func (p *lazyFIFO) Miss(s policies.Segment) {
 	if p.random.Float64() >= p.chance {
 		return
 	}
-	for ; !p.cache.Fits(s); p.queue = p.queue[1:] {
-		p.cache.Evict(p.queue[0])
+	for !p.cache.Fits(s) {
+		p.cache.Evict(p.queue.Pop())
 	}
 	p.cache.Store(s)
-	p.queue = append(p.queue, s)
+	p.queue.Push(s)
 }
 
 func main() { replay.Main() }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/streamreplay/replay/internal/bound"
+	"github.com/streamreplay/replay/internal/engine/bound"
 	"github.com/streamreplay/replay/policies"
 )
 

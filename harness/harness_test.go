@@ -18,9 +18,9 @@ import (
 
 	"github.com/streamreplay/replay/datasets"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/columns"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

@@ -7,13 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/bound"
-	"github.com/streamreplay/replay/internal/cellsetup"
-	"github.com/streamreplay/replay/internal/playout"
-	"github.com/streamreplay/replay/internal/proxy"
-	"github.com/streamreplay/replay/internal/tape"
-	"github.com/streamreplay/replay/internal/units"
-	"github.com/streamreplay/replay/internal/yardstick"
+	"github.com/streamreplay/replay/internal/base/machine"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/bound"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/quality"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -57,9 +56,9 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 	timed := sweep.Repeat > 1 && j.isCell()
 	if timed {
 		j.reel.recording.Wait() // so that the first sample does not compete with it
-		j.reference = append(j.reference, yardstick.Seconds())
+		j.reference = append(j.reference, machine.Yardstick())
 	}
-	outcome, err := proxy.Replay(ctx, recorded, settings, cellsetup.Builder(j.spec))
+	outcome, err := proxy.Replay(ctx, recorded, settings, builderOf(j.spec))
 	if err != nil {
 		return err
 	}
@@ -82,7 +81,7 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 
 func (j *job) measuresBound() bool {
 	summary := j.reel.set.Summary()
-	belowFullQuality := j.settings.Limited() || j.settings.Tracks&tape.Plays != 0 && (summary.HasClients || j.settings.Playout.Kind == playout.Drop)
+	belowFullQuality := j.settings.Limited() || j.settings.Tracks&tape.Plays != 0 && (summary.HasClients || j.settings.Playout.Kind == quality.Drop)
 	return !j.isCell() && !belowFullQuality && j.reel.subject.scale == nil
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/streamreplay/replay/internal/budget"
-	"github.com/streamreplay/replay/internal/tape"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/machine"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -52,7 +52,7 @@ func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (*semaphore.Weig
 	for _, r := range reels {
 		ample += r.sharedBytes() + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*int64(r.segments))
 	}
-	if s.Memory == 0 || len(reels) == 0 || budget.Overhead+budget.HeapInUse()+ample <= s.Memory {
+	if s.Memory == 0 || len(reels) == 0 || machine.MemoryOverhead+machine.HeapInUse()+ample <= s.Memory {
 		return nil, nil
 	}
 	base, largest, err := measure(ctx, reels)
@@ -81,7 +81,7 @@ func measure(ctx context.Context, reels []*reel) (base int64, largest *job, _ er
 		base = max(base, r.sharedBytes())
 		largest = slices.MaxFunc(append([]*job{largest}, r.jobs...), func(a, b *job) int { return cmp.Compare(a.memory, b.memory) })
 	}
-	return base + budget.Overhead + budget.LiveHeap(), largest, nil
+	return base + machine.MemoryOverhead + machine.LiveHeap(), largest, nil
 }
 
 // MemoryNeeded estimates the Memory with which no worker would have to wait.
@@ -107,13 +107,13 @@ func (s *Sweep) MemoryNeeded(ctx context.Context, t *trace.Trace) (int64, error)
 }
 
 func (r *reel) measureJobs(ctx context.Context) error {
-	probe, err := budget.NewProbe(ctx, r.set.Objects(), r.segments)
+	probe, err := newProbe(ctx, r.set.Objects(), r.segments)
 	if err != nil {
 		return err
 	}
-	defer probe.Close()
+	defer probe.close()
 	for _, j := range r.jobs {
-		perSegment, err := probe.PerSegment(ctx, j.spec, j.settings.Thins, float64(j.settings.Capacity)/float64(r.set.Summary().ObjectBytes))
+		perSegment, err := probe.perSegment(ctx, j.spec, j.settings.Thins, float64(j.settings.Capacity)/float64(r.set.Summary().ObjectBytes))
 		if err != nil {
 			return err
 		}

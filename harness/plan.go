@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/cellsetup"
-	"github.com/streamreplay/replay/internal/link"
-	"github.com/streamreplay/replay/internal/proxy"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/trace"
 )
@@ -69,22 +67,22 @@ type planner struct {
 	sweep   *Sweep
 	subject *subject
 	reels   []*reel
-	links   map[*trace.Bandwidth]*link.Link
+	links   map[*trace.Bandwidth]*proxy.Link
 }
 
 // plan returns a reel for each cut.
 func (s *Sweep) plan(subject *subject) ([]*reel, error) {
-	p := planner{sweep: s, subject: subject, links: map[*trace.Bandwidth]*link.Link{nil: link.Steady(s.OriginRTT, s.OriginRate)}}
+	p := planner{sweep: s, subject: subject, links: map[*trace.Bandwidth]*proxy.Link{nil: proxy.SteadyLink(s.OriginRTT, s.OriginRate)}}
 	summary := subject.whole
 	if s.Window > 0 && (summary.LastTime-summary.FirstTime)/s.Window.Microseconds() >= maxWindows {
 		return nil, fmt.Errorf("%s: it spans more than %s windows of %s; use a longer --window",
 			subject.replayed.Name(), units.FormatCount(maxWindows), s.Window)
 	}
 	for _, bandwidth := range s.Bandwidths {
-		var err error
-		if p.links[bandwidth], err = link.Traced(s.OriginRTT, bandwidth); err != nil {
+		if err := bandwidth.Check(); err != nil {
 			return nil, err
 		}
+		p.links[bandwidth] = proxy.TracedLink(s.OriginRTT, samplesOf(bandwidth)...)
 	}
 	var current *reel
 	var above *ceiling
@@ -92,7 +90,7 @@ func (s *Sweep) plan(subject *subject) ([]*reel, error) {
 		if s.Skip != nil && s.Skip(index) {
 			continue
 		}
-		if c.segmenting = c.segmenting.resolve(summary); current == nil || current.segmenting.text != c.segmenting.text {
+		if c.segmenting = Segmenting(tape.Segmenting(c.segmenting).Resolve(summary)); current == nil || current.segmenting != c.segmenting {
 			var err error
 			if current, err = p.newReel(c.segmenting); err != nil {
 				return nil, err
@@ -110,10 +108,20 @@ func (s *Sweep) plan(subject *subject) ([]*reel, error) {
 	return p.reels, nil
 }
 
+func samplesOf(bandwidth *trace.Bandwidth) [][]proxy.RateSample {
+	flows := make([][]proxy.RateSample, len(bandwidth.Flows))
+	for i, flow := range bandwidth.Flows {
+		for _, sample := range flow.Samples {
+			flows[i] = append(flows[i], proxy.RateSample(sample))
+		}
+	}
+	return flows
+}
+
 func (p *planner) newReel(segmenting Segmenting) (r *reel, err error) {
 	r = &reel{subject: p.subject, set: p.subject.replayed, segmenting: segmenting, options: p.subject.recording(p.sweep.Warmup)}
-	r.segmenting.cut.AssumedBitrate, r.options.Window = p.sweep.AssumedBitrate, p.sweep.Window.Microseconds()
-	if r.segments, err = catalog.Count(r.set.Objects(), r.segmenting.cut); err != nil {
+	r.cut, r.options.Window = tape.Segmenting(segmenting).Cut(p.subject.whole, p.sweep.AssumedBitrate), p.sweep.Window.Microseconds()
+	if r.segments, err = tape.CountSegments(r.set.Objects(), r.cut); err != nil {
 		return nil, fmt.Errorf("%s: with --segment %s %w", r.set.Name(), segmenting, err)
 	}
 	p.reels = append(p.reels, r)
@@ -124,7 +132,7 @@ func (p *planner) newJob(r *reel, c choice) *job {
 	cell := c.cell()
 	cell.Trace, cell.CacheBytes = r.set.Name(), c.size.Bytes(p.subject.whole.ObjectBytes)
 	capacity, enlarge := p.subject.cache(cell.CacheBytes)
-	settings := cellsetup.Complete(proxy.Settings{
+	settings := completeSettings(proxy.Settings{
 		Capacity: capacity, Seed: c.seed, Layers: p.sweep.Layers, Playout: c.playout.playout,
 		Link: p.links[c.bandwidth], Traced: c.bandwidth != nil,
 	}, c.spec.Definition.Needs, r.set.Summary())

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/layered"
+	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -100,13 +100,13 @@ func (m *model) plan(cache []held, r trace.Request) map[piece]int64 {
 		return nil
 	}
 	plan := map[piece]int64{}
-	utility, _ := layered.ParseUtility("1")
+	utility, _ := quality.ParseUtility("1")
 	var stretch []uint8
 	for number := range int64(100) {
 		if at := slices.IndexFunc(cache, func(h held) bool { return h.piece == piece{r.Object, number} }); at >= 0 {
 			stretch = append(stretch, uint8(floorOf(cache[at].quality, cmp.Or(m.layers, 5))))
 		} else if len(stretch) > 0 {
-			for i, layers := range layered.NewPolisher(utility, 2).Polish(nil, stretch) {
+			for i, layers := range quality.NewPolisher(utility, 2).Polish(nil, stretch) {
 				plan[piece{r.Object, number - int64(len(stretch)-i)}] = int64(layers)
 			}
 			stretch = nil

@@ -5,9 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/tape"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // reel is the jobs that share a cut, and so a tape. The first of them to run
@@ -16,6 +15,7 @@ type reel struct {
 	subject    *subject
 	set        *rows.Set // the subject's rows to replay
 	segmenting Segmenting
+	cut        tape.Cut
 	segments   int
 	options    tape.Options
 	jobs       []*job
@@ -29,8 +29,8 @@ type reel struct {
 
 func (r *reel) acquire(ctx context.Context) (*tape.Tape, error) {
 	r.start.Do(func() {
-		var content *catalog.Catalog
-		if content, r.err = catalog.New(r.set.Objects(), r.segmenting.cut); r.err == nil {
+		var content *tape.Catalog
+		if content, r.err = tape.NewCatalog(r.set.Objects(), r.cut); r.err == nil {
 			recorded := tape.New(r.set, content, r.options)
 			r.tape = recorded
 			r.recording.Go(func() { _ = recorded.Record(ctx) }) // its readers get the error

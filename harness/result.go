@@ -3,7 +3,7 @@ package harness
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/proxy"
+	"github.com/streamreplay/replay/internal/engine/proxy"
 )
 
 // Cell identifies one replay.

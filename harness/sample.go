@@ -5,11 +5,11 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/proxy"
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/sampling"
-	"github.com/streamreplay/replay/internal/tape"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/engine/sampling"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -72,7 +72,7 @@ func (s *subject) close() {
 }
 
 func (s *subject) recording(warmup Warmup) tape.Options {
-	options := warmup.resolve(s.whole)
+	options := tape.Warmup(warmup).Options(s.whole)
 	if s.scale != nil && options.WarmupRows > 0 {
 		options.WarmupRows = max(1, s.scale.WarmupRows(options.WarmupRows))
 	}

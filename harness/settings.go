@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"time"
 
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/playout"
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/tape"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/quality"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -44,10 +42,7 @@ func (s CacheSize) Bytes(objectBytes int64) int64 {
 
 // Segmenting says how objects are cut into the units that are cached. Its zero
 // value is "auto".
-type Segmenting struct {
-	text string
-	cut  catalog.Cut
-}
+type Segmenting tape.Segmenting
 
 // ParseSegmenting reads "auto", "whole", a size such as "1MiB" or a playing time such as "30s".
 func ParseSegmenting(text string) (Segmenting, error) {
@@ -55,49 +50,35 @@ func ParseSegmenting(text string) (Segmenting, error) {
 	case "auto":
 		return Segmenting{}, nil
 	case "whole":
-		return Segmenting{text: text}, nil
+		return Segmenting(tape.NewSegmenting(text, tape.Cut{})), nil
 	}
 	if playing, err := units.ParseDuration(text); err == nil && playing > 0 {
-		return Segmenting{text, catalog.Cut{Time: playing}}, nil
+		return Segmenting(tape.NewSegmenting(text, tape.Cut{Time: playing})), nil
 	}
 	if bytes, err := units.ParseBytes(text); err == nil && bytes > 0 {
-		return Segmenting{text, catalog.Cut{Bytes: bytes}}, nil
+		return Segmenting(tape.NewSegmenting(text, tape.Cut{Bytes: bytes})), nil
 	}
 	return Segmenting{}, fmt.Errorf("%q is not a segment length; use whole, auto, a size like 1MiB or a playing time like 30s", text)
 }
 
 // String returns the segmenting as it was typed.
-func (s Segmenting) String() string { return cmp.Or(s.text, "auto") }
+func (s Segmenting) String() string { return cmp.Or(tape.Segmenting(s).Text(), "auto") }
 
 // Count returns how many distinct segments a trace is cut into, even if that is too many to replay.
 func (s Segmenting) Count(t *trace.Trace, assumedBitrate int64) int64 {
 	set := (*rows.Set)(t)
-	cut := s.resolve(set.Summary()).cut
-	cut.AssumedBitrate = assumedBitrate
-	return cut.Segments(set.Objects())
-}
-
-func (s Segmenting) resolve(summary rows.Summary) Segmenting {
-	switch {
-	case s.text != "":
-		return s
-	case summary.PacedRows > 0:
-		return Segmenting{"30s", catalog.Cut{Time: 30 * time.Second}}
-	case summary.PartialRows > 0:
-		return Segmenting{"1MiB", catalog.Cut{Bytes: 1 << 20}}
-	}
-	return Segmenting{text: "whole"}
+	return tape.Segmenting(s).Cut(set.Summary(), assumedBitrate).Segments(set.Objects())
 }
 
 // Playout decides the quality that a hit is delivered at. Its zero value is "top-up".
 type Playout struct {
 	text    string
-	playout playout.Playout
+	playout quality.Playout
 }
 
 // ParsePlayout reads "top-up", "cached", "drop:layers=K" or "polish:penalty=P:utility=U".
 func ParsePlayout(text string) (Playout, error) {
-	parsed, err := playout.Parse(text)
+	parsed, err := quality.ParsePlayout(text)
 	return Playout{text, parsed}, err
 }
 
@@ -105,37 +86,26 @@ func ParsePlayout(text string) (Playout, error) {
 func (p Playout) String() string { return cmp.Or(p.text, "top-up") }
 
 // Warmup is the start of a trace that fills the cache unscored. Its zero value is none.
-type Warmup struct {
-	text    string
-	rows    int64
-	time    time.Duration
-	percent *units.Percent
-}
+type Warmup tape.Warmup
 
 // ParseWarmup reads a share of the rows such as "20%", a time such as "2h", a row count, or "none".
 func ParseWarmup(text string) (Warmup, error) {
 	if text == "none" {
 		return Warmup{}, nil
 	}
-	if percent, err := units.ParsePercent(text); err == nil && percent.Share() < 1 {
-		return Warmup{text: text, percent: &percent}, nil
-	}
-	if span, err := units.ParseDuration(text); err == nil {
-		return Warmup{text: text, time: span}, nil
-	}
-	if count, err := units.ParseCount(text); err == nil {
-		return Warmup{text: text, rows: count}, nil
+	if warmup, valid := tape.ParseWarmup(text); valid {
+		return Warmup(warmup), nil
 	}
 	return Warmup{}, fmt.Errorf("%q is not a warm-up; use a share of the rows below 100%%, a time like 2h or a row count", text)
 }
 
 // String returns the warm-up as it was typed.
-func (w Warmup) String() string { return cmp.Or(w.text, "none") }
+func (w Warmup) String() string { return cmp.Or(tape.Warmup(w).Text(), "none") }
 
-func (w Warmup) resolve(summary rows.Summary) tape.Options {
-	options := tape.Options{WarmupRows: w.rows, WarmupTime: w.time.Microseconds()}
-	if w.percent != nil {
-		options.WarmupRows = w.percent.Of(summary.Rows)
-	}
-	return options
+// Recording returns how Run would cut a trace and where it would end the warm-up.
+//
+// Deprecated: its results have internal types. Segmenting.Count and a Result's Segment say how a trace is cut.
+func (s *Sweep) Recording(t *trace.Trace, segmenting Segmenting) (tape.Cut, tape.Options) {
+	summary := (*rows.Set)(t).Summary()
+	return tape.Segmenting(segmenting).Cut(summary, s.AssumedBitrate), tape.Warmup(s.Warmup).Options(summary)
 }

@@ -3,9 +3,9 @@ package policies
 import (
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/admission"
-	"github.com/streamreplay/replay/internal/portable"
-	"github.com/streamreplay/replay/internal/proxy"
+	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/policies/internal/admission"
 )
 
 type filterName string
@@ -56,7 +56,7 @@ func behindFilter(definition Definition, args Args) Definition {
 func newFilter(cache *Cache, args Args) admission.Filter {
 	// A stream of its own, or the filter's draws would be the policy's too.
 	const stream = 1
-	dice := portable.NewRandom((*proxy.Cache)(cache).Settings().Seed, stream).Rand
+	dice := numeric.NewRandom((*proxy.Cache)(cache).Settings().Seed, stream).Rand
 	switch admit.Of(args) {
 	case admitSecondHit:
 		return admission.SecondHit(cache)

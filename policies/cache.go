@@ -3,11 +3,10 @@ package policies
 import (
 	"math/rand/v2"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/nextuse"
-	"github.com/streamreplay/replay/internal/portable"
-	"github.com/streamreplay/replay/internal/proxy"
-	"github.com/streamreplay/replay/internal/quality"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/quality"
 )
 
 // Cache is the storage that a policy manages, and its view of the replay.
@@ -51,7 +50,7 @@ func (c *Cache) Now() float64 { return (*proxy.Cache)(c).Now() }
 func (c *Cache) Viewer() Viewer { return (*proxy.Cache)(c).Viewer() }
 
 // Never is the NextAccess of a segment's last access.
-const Never int64 = nextuse.Never
+const Never int64 = flat.Never
 
 // NextAccess returns the Tick of the next access to the segment in Hit or Miss,
 // or Never. It needs Future.
@@ -59,7 +58,7 @@ func (c *Cache) NextAccess() int64 { return (*proxy.Cache)(c).NextAccess() }
 
 // NewRandom returns a generator that depends only on the cell's seed.
 func (c *Cache) NewRandom() *rand.Rand {
-	return portable.NewRandom((*proxy.Cache)(c).Settings().Seed, 0).Rand
+	return numeric.NewRandom((*proxy.Cache)(c).Settings().Seed, 0).Rand
 }
 
 // Note adds a line to what the report says of this cell. Only the first twenty are kept.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
 )
 
 // Parameter is a setting that a policy declares. Int, Float, Duration, Bytes

@@ -8,17 +8,16 @@
 package policies
 
 import (
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/tape"
+	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // Segment numbers a unit of caching, from 0 to Cache.Segments()-1. The segments
 // of a title are consecutive, in playing order.
-type Segment = catalog.Segment
+type Segment = tape.Segment
 
 // Title numbers a video, or an object that is no piece of one, from 0 to
 // Cache.Titles()-1.
-type Title = catalog.Title
+type Title = tape.Title
 
 // Policy is told of every access. One value serves one cell, on one goroutine.
 type Policy interface {

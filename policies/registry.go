@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/streamreplay/replay/internal/spelling"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // Definition declares a policy. Registering it is all that the command line,
@@ -69,8 +69,8 @@ type Spec struct {
 }
 
 // Parse reads a spec such as "lru", "lru-k:k=3" or "lru:admit=second-hit".
-func Parse(text string) (Spec, error) {
-	parts := strings.Split(text, ":")
+func Parse(typed string) (Spec, error) {
+	parts := strings.Split(typed, ":")
 	definitions := All()
 	var names []string
 	for _, definition := range definitions {
@@ -78,13 +78,13 @@ func Parse(text string) (Spec, error) {
 	}
 	index := slices.Index(names, strings.ToLower(parts[0]))
 	if index < 0 {
-		return Spec{}, fmt.Errorf("unknown policy %q; %s`replay policies` lists them", parts[0], spelling.Hint(parts[0], names))
+		return Spec{}, fmt.Errorf("unknown policy %q; %s`replay policies` lists them", parts[0], text.Hint(parts[0], names))
 	}
 	args, err := parseArgs(parts[1:], definitions[index].Parameters)
 	if err != nil {
 		return Spec{}, fmt.Errorf("policy %s: %w", names[index], err)
 	}
-	return Spec{text, behindFilter(definitions[index], args), args}, nil
+	return Spec{typed, behindFilter(definitions[index], args), args}, nil
 }
 
 func namesOf(parameters []Parameter) (names []string) {

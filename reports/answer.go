@@ -5,8 +5,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/columns"
-	"github.com/streamreplay/replay/internal/markdown"
+	"github.com/streamreplay/replay/internal/render/markdown"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 var (

@@ -13,9 +13,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/arrowfile"
-	"github.com/streamreplay/replay/internal/columns"
-	"github.com/streamreplay/replay/internal/outdir"
+	"github.com/streamreplay/replay/internal/base/files"
+	"github.com/streamreplay/replay/internal/render/arrowfile"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 // The files in a folder of results, besides the figures.
@@ -59,11 +59,11 @@ func (t *Table) DataFiles() (map[string][]byte, error) {
 
 // Save writes Files to a folder. It replaces only files that it wrote itself.
 func (t *Table) Save(dir string) error {
-	files, err := t.Files()
+	paths, err := t.Files()
 	if err != nil {
 		return err
 	}
-	return outdir.Publish(dir, files)
+	return files.Publish(dir, paths)
 }
 
 // Load reads the table in a folder of results, or in its Arrow file.

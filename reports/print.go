@@ -11,7 +11,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // Format is a way to print a table.
@@ -43,21 +43,21 @@ func (t *Table) Print(output io.Writer, format Format) error {
 }
 
 func (t *Table) printText(output io.Writer) error {
-	var text bytes.Buffer
+	var typed bytes.Buffer
 	for i, study := range studiesOf(t.results) {
 		if i > 0 {
-			text.WriteByte('\n')
+			typed.WriteByte('\n')
 		}
-		fmt.Fprintf(&text, "%s: %s\n\n", plaintext.Printable(study.title()), study.demand())
-		if err := study.cellTable().Print(&text); err != nil {
+		fmt.Fprintf(&typed, "%s: %s\n\n", text.Printable(study.title()), study.demand())
+		if err := study.cellTable().Print(&typed); err != nil {
 			return err
 		}
-		fmt.Fprintf(&text, "\n%s\n", plaintext.Printable(study.headline()))
+		fmt.Fprintf(&typed, "\n%s\n", text.Printable(study.headline()))
 	}
 	if len(t.results) == 0 {
-		text.WriteString("No cells.\n")
+		typed.WriteString("No cells.\n")
 	}
-	_, err := text.WriteTo(output)
+	_, err := typed.WriteTo(output)
 	return err
 }
 
@@ -71,7 +71,7 @@ func printCSV(output io.Writer, record arrow.Record) error {
 			case *array.Float64:
 				cell = strconv.FormatFloat(values.Value(row), 'f', -1, 64)
 			default:
-				cell = plaintext.Cell(column.ValueStr(row))
+				cell = text.Cell(column.ValueStr(row))
 			}
 			if column.IsNull(row) {
 				cell = ""

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/chart"
-	"github.com/streamreplay/replay/internal/columns"
-	"github.com/streamreplay/replay/internal/interval"
-	"github.com/streamreplay/replay/internal/markdown"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/chart"
+	"github.com/streamreplay/replay/internal/render/markdown"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 // report returns the markdown, and adds its figures to files unless that is nil.
@@ -103,7 +103,7 @@ func (s study) curves(metric columns.Column) chart.Figure {
 			for i := range e {
 				values = append(values, scale*metric.Value(&e[i]))
 			}
-			estimate, line := interval.Of(values), &figure.Series[lineOf[e[0].Policy]]
+			estimate, line := numeric.EstimateOf(values), &figure.Series[lineOf[e[0].Policy]]
 			line.Points = append(line.Points, chart.Point{X: x, Y: estimate.Mean, Low: estimate.Low, High: estimate.High})
 		}
 	}

@@ -14,9 +14,9 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/reports"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 // table is a loop that is one too long for LRU at 2 bytes, and fits at 3.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/columns"
-	"github.com/streamreplay/replay/internal/markdown"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/markdown"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 const baseline = "lru"

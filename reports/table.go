@@ -12,7 +12,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/columns"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 const (

@@ -3,8 +3,8 @@ package reports
 import (
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/chart"
-	"github.com/streamreplay/replay/internal/columns"
+	"github.com/streamreplay/replay/internal/render/chart"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 // addTimelines draws what happens over time, at the middle cache size and the first seed.

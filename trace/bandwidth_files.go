@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/wholefile"
+	"github.com/streamreplay/replay/internal/base/files"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/bandwidth"
 )
 
@@ -84,7 +84,7 @@ func (b *Bandwidth) Save(ctx context.Context, path string, format Format) error 
 			}
 		}
 	}
-	return wholefile.Write(path, func(output io.Writer) error { return write(ctx, output, rows, len(b.Flows) > 1) })
+	return files.Write(path, func(output io.Writer) error { return write(ctx, output, rows, len(b.Flows) > 1) })
 }
 
 // storedNames returns names that read back as the same flows in the same order:
@@ -94,7 +94,7 @@ func (b *Bandwidth) storedNames() []string {
 	var numbers []int64
 	distinct := true
 	for i, flow := range b.Flows {
-		names[i] = strings.TrimSpace(plaintext.Printable(flow.Name))
+		names[i] = strings.TrimSpace(text.Printable(flow.Name))
 		distinct, seen[names[i]] = distinct && !seen[names[i]], true
 		if number, err := strconv.ParseInt(names[i], 10, 64); err == nil {
 			numbers = append(numbers, number)

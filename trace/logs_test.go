@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

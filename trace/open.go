@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/source"
 	"github.com/streamreplay/replay/trace/internal/weblog"
@@ -113,15 +113,11 @@ func shown(path string) string {
 
 // listed names the first few of some files.
 func listed(paths []string) string {
-	const most = 3
-	var names []string
-	for _, path := range paths[:min(len(paths), most)] {
-		names = append(names, shown(path))
+	names := make([]string, len(paths))
+	for i, path := range paths {
+		names[i] = shown(path)
 	}
-	if len(paths) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(paths)-most)
-	}
-	return strings.Join(names, ", ")
+	return text.FirstFew(names)
 }
 
 func (o *opening) read(ctx context.Context, path string) error {

@@ -9,22 +9,6 @@ import (
 	"github.com/streamreplay/replay/trace/internal/weblog"
 )
 
-// Format is a kind of trace file.
-type Format string
-
-// The formats. CSV stands for any delimited text, with a header or as `time id size`.
-// The last four are access logs; Combined includes the common format.
-const (
-	Parquet       Format = "parquet"
-	CSV           Format = "csv"
-	Keys          Format = "keys"
-	OracleGeneral Format = "oracle-general"
-	Combined      Format = "combined"
-	Squid         Format = "squid"
-	W3C           Format = "w3c"
-	JSON          Format = "json"
-)
-
 // Options say how files are read. The zero value suits most. Text is as the
 // command line's flag of the same name takes it.
 type Options struct {
@@ -73,7 +57,7 @@ func (o Options) check() (field.Notation, *weblog.Logs, error) {
 		Columns: o.Columns, LogFormat: o.LogFormat, Query: o.Query, VideoPattern: o.VideoPattern, Strict: o.Strict, Notation: notation,
 	})
 	for _, err := range []error{
-		checkChoice("input format", o.Format, Parquet, CSV, Keys, OracleGeneral, Combined, Squid, W3C, JSON),
+		checkChoice("input format", o.Format, formatNames()...),
 		checkChoice("--epoch-unit", notation.Unit, field.Units...),
 		checkChoice("--date-order", notation.DateOrder, field.DayFirst, field.MonthFirst),
 		checkChoice("--decimal", o.Decimal, "point", "comma"),

@@ -14,7 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

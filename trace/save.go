@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/streamreplay/replay/internal/wholefile"
+	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/trace/internal/columnar"
 	"github.com/streamreplay/replay/trace/internal/oracle"
 	"github.com/streamreplay/replay/trace/internal/table"
@@ -16,9 +16,9 @@ import (
 // or not at all. OracleGeneral keeps only whole seconds, objects and sizes.
 func (t *Trace) Save(ctx context.Context, path string, format Format) error {
 	if format == Parquet {
-		return wholefile.Create(path, func(file *os.File) error { return columnar.Write(ctx, t.set(), file) })
+		return files.Create(path, func(file *os.File) error { return columnar.Write(ctx, t.set(), file) })
 	}
-	return wholefile.Write(path, func(output io.Writer) error { return t.Export(ctx, output, format) })
+	return files.Write(path, func(output io.Writer) error { return t.Export(ctx, output, format) })
 }
 
 // Export streams the trace as CSV or OracleGeneral.

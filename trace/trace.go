@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // Trace is a checked request trace in time order. It must be closed.
@@ -71,8 +71,15 @@ func (t *Trace) Notes() []string { return t.set().Notes() }
 // Close frees the trace's files.
 func (t *Trace) Close() error { return t.set().Close() }
 
-// New makes a trace from requests, which may come in any order.
+// New makes a trace from requests, which may come in any order. If their source can fail, use Collect.
 func New(ctx context.Context, name string, requests iter.Seq[Request]) (*Trace, error) {
+	return Collect(ctx, name, func(yield func(Request, error) bool) {
+		requests(func(request Request) bool { return yield(request, nil) })
+	})
+}
+
+// Collect is New for a source that can fail. Its first error is returned, and no trace.
+func Collect(ctx context.Context, name string, requests iter.Seq2[Request, error]) (*Trace, error) {
 	var builder rows.Builder
 	defer builder.Discard()
 	var raw rows.Raw
@@ -87,7 +94,10 @@ func New(ctx context.Context, name string, requests iter.Seq[Request]) (*Trace, 
 		raw.Reset()
 		return errors.Join(err, ctx.Err())
 	}
-	for request := range requests {
+	for request, err := range requests {
+		if err != nil {
+			return nil, fmt.Errorf("%s: request %d: %w", name, added+raw.Len()+1, err)
+		}
 		if request.appendTo(&raw); raw.Len() == rows.BatchRows {
 			if err := flush(); err != nil {
 				return nil, err

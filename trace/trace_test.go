@@ -2,6 +2,7 @@ package trace_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -15,7 +16,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/streamreplay/replay/datasets"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -213,4 +214,13 @@ func FuzzOpen(f *testing.F) {
 			t.Errorf("%v came back as %v, error %v", first, again, err)
 		}
 	})
+}
+
+func TestCollectPassesOnItsSourcesError(t *testing.T) {
+	made, err := trace.Collect(t.Context(), "feed", func(yield func(trace.Request, error) bool) {
+		_ = yield(trace.Request{Time: trial.Second(0), Object: "a", Size: 1}, nil) && yield(trace.Request{}, io.ErrUnexpectedEOF)
+	})
+	if made != nil || !errors.Is(err, io.ErrUnexpectedEOF) || !strings.HasPrefix(err.Error(), "feed: request 2: ") {
+		t.Errorf("got %v and %v", made, err)
+	}
 }

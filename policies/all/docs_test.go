@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 func TestTheManualListsEveryPolicy(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/streamreplay/replay/datasets"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 func TestUnitSizesAreNearLibCacheSim(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"github.com/streamreplay/replay/internal/logscale"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -29,8 +29,8 @@ func init() {
 
 const (
 	// Ages are in accesses, on a scale that suits any cache without the paper's coarsening.
-	ageScale logscale.Scale = 3
-	ageSteps                = 64 << ageScale
+	ageScale numeric.LogScale = 3
+	ageSteps                  = 64 << ageScale
 	// A class is the order of magnitude of the age at the last hit, or 0 before any.
 	ageClasses = 16
 	// Explorers are kept whatever their density, so that great ages are seen at all.

@@ -1,9 +1,9 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -18,7 +18,7 @@ func init() {
 			return &lirs{
 				cache: cache, hot: order.NewList(places, order.ReadsState(cache)), cold: order.NewList(places, order.ReadsSize(cache)),
 				isHot: flat.NewBits(cache.Segments()), latest: policies.PerSegment[int64](cache),
-				hotLimit: cache.Capacity() - order.Portion(cache.Capacity(), hir.Of(args)),
+				hotLimit: cache.Capacity() - portion(cache.Capacity(), hir.Of(args)),
 			}
 		},
 	})

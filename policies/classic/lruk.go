@@ -1,9 +1,9 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

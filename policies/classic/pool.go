@@ -3,8 +3,8 @@ package classic
 import (
 	"math/bits"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -54,7 +54,7 @@ func (p *pool[State]) sample() []member[State] {
 		return members
 	}
 	for i := range drawn {
-		slot, _ := bits.Mul64(portable.Mix(dice+uint64(i)), uint64(len(members)))
+		slot, _ := bits.Mul64(numeric.Mix(dice+uint64(i)), uint64(len(members)))
 		drawn[i] = members[slot]
 	}
 	p.dice += uint64(len(drawn))

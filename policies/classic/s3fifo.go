@@ -1,8 +1,8 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -14,7 +14,7 @@ func init() {
 		Source:     "Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023",
 		Parameters: []policies.Parameter{small, threshold},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
-			mainShare := cache.Capacity() - order.Portion(cache.Capacity(), small.Of(args))
+			mainShare := cache.Capacity() - portion(cache.Capacity(), small.Of(args))
 			return &s3fifo{
 				cache: cache, threshold: uint8(threshold.Of(args)), mainShare: mainShare,
 				small: order.NewRing(order.ReadsState(cache)), main: order.NewRing(order.ReadsState(cache)),

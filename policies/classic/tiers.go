@@ -1,8 +1,8 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // tiers is a ladder of LRU queues: a hit climbs one, and what overflows a queue
@@ -68,4 +68,10 @@ func (t *tiers) victim() (s segment, found bool) {
 func (t *tiers) evict(s segment) {
 	t.remove(s)
 	t.cache.Evict(s)
+}
+
+// portion returns a share of a capacity, rounded down, for sizing a queue.
+func portion(capacity int64, share float64) int64 {
+	const precision = 1e9
+	return policies.QualityOf(int64(float64(share*precision)+0.5), precision).Times(capacity)
 }

@@ -1,9 +1,9 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -19,7 +19,7 @@ func init() {
 			return &twoQ{
 				cache: cache, newcomers: order.NewRing(order.ReadsState(cache)), ghosts: order.NewGhosts(cache, places),
 				main: order.NewList(places, order.ReadsSize(cache)), inMain: flat.NewBits(cache.Segments()),
-				newcomerLimit: order.Portion(cache.Capacity(), in.Of(args)), ghostLimit: order.Portion(cache.Capacity(), out.Of(args)),
+				newcomerLimit: portion(cache.Capacity(), in.Of(args)), ghostLimit: portion(cache.Capacity(), out.Of(args)),
 			}
 		},
 	})

@@ -1,9 +1,9 @@
 package classic
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -15,11 +15,11 @@ func init() {
 		Parameters: []policies.Parameter{window},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			const protectedShare = 0.8
-			places, windowLimit := order.NewPlaces(cache), order.Portion(cache.Capacity(), window.Of(args))
+			places, windowLimit := order.NewPlaces(cache), portion(cache.Capacity(), window.Of(args))
 			return &wTinyLFU{
 				cache: cache, window: order.NewList(places, order.ReadsState(cache)), windowLimit: windowLimit,
 				inWindow: flat.NewBits(cache.Segments()), counts: policies.PerSegment[fadingCount](cache),
-				main: newTiers(cache, places, 2, order.Portion(cache.Capacity()-windowLimit, protectedShare)),
+				main: newTiers(cache, places, 2, portion(cache.Capacity()-windowLimit, protectedShare)),
 			}
 		},
 	})

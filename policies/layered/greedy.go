@@ -4,9 +4,9 @@ import (
 	"math"
 	"sort"
 
-	"github.com/streamreplay/replay/internal/order"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // ladder is the qualities that a segment may rise through, by falling merit.
@@ -74,7 +74,7 @@ func (g *greedy) takePrefix() {
 		open[i] = &g.climbers[i]
 	}
 	for round := uint64(0); len(open) > 0; round++ {
-		chosen := open[portable.Mix(round)%uint64(len(open))]
+		chosen := open[numeric.Mix(round)%uint64(len(open))]
 		pivot, cost := g.rank(chosen, (chosen.height+chosen.ceiling)/2), int64(0)
 		for _, c := range open {
 			c.trial = c.height + int32(sort.Search(int(c.ceiling-c.height), func(i int) bool { return pivot.Less(g.rank(c, c.height+int32(i))) }))

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/streamreplay/replay/internal/layered"
+	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -16,7 +16,7 @@ type layering int
 const assumedLayers = 5
 
 func layeringOf(cache *policies.Cache) layering {
-	return layering(min(cmp.Or(cache.Layers(), assumedLayers), layered.MaxLayers))
+	return layering(min(cmp.Or(cache.Layers(), assumedLayers), quality.MaxLayers))
 }
 
 func (l layering) quality(count uint8) policies.Quality {

@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/glpk"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
 	_ "github.com/streamreplay/replay/policies/layered"
 	"github.com/streamreplay/replay/policies/policytest"
+	"github.com/streamreplay/replay/tools/glpk"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

@@ -3,7 +3,7 @@ package layered
 import (
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/layered"
+	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -54,7 +54,7 @@ func placeBestLayers(cache *policies.Cache, d demand) {
 			worths[i] = append(worths[i], audience.qualityHits(layers.quality(uint8(l))))
 		}
 	}
-	library := layered.Library{Layers: int(layers)}
+	library := quality.Library{Layers: int(layers)}
 	library.Reset(len(d.segments))
 	for _, a := range d.segments {
 		top := uint8(len(worths[a.audience]) - 1)
@@ -64,7 +64,7 @@ func placeBestLayers(cache *policies.Cache, d demand) {
 		library.AddVideo(a.accesses, worths[a.audience])
 		library.AddSlot(top, cache.FullSize(a.segment))
 	}
-	best := new(layered.Thinner).Thin(&library, cache.Free(), layered.AmpleSteps)
+	best := new(quality.Thinner).Thin(&library, cache.Free(), quality.AmpleSteps)
 	for i, a := range d.segments {
 		cache.Hold(a.segment, layers.quality(best.Plan[i]))
 	}

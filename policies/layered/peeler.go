@@ -1,8 +1,8 @@
 package layered
 
 import (
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // peeler makes room by taking top layers from the least popular title, and of

@@ -5,14 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/layered"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/policies"
 )
 
 func init() {
 	penalty := policies.Float("penalty", 8, 0, 1e9, "the cost of a change of layers")
-	utility := policies.Choice("utility", "what layer l adds to a segment", layered.UtilityNames()...)
+	utility := policies.Choice("utility", "what layer l adds to a segment", quality.UtilityNames()...)
 	free := policies.Float("free", 0.1, 0, 1, "the share of the cache that one replacement frees")
 	policies.Register(policies.Definition{
 		Name:       "polish-replace",
@@ -22,11 +22,11 @@ func init() {
 		Parameters: []policies.Parameter{penalty, utility, free},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			layers := layeringOf(cache)
-			chosen, _ := layered.ParseUtility(utility.Of(args)) // it is one of the names
+			chosen, _ := quality.ParseUtility(utility.Of(args)) // it is one of the names
 			return &polishReplace{
 				cache: cache, layers: layers, worths: chosen.Worths(), free: free.Of(args),
 				accesses: make([]int64, cache.Titles()), credit: openingCredit,
-				library: layered.Library{Layers: int(layers), Penalty: penalty.Of(args)},
+				library: quality.Library{Layers: int(layers), Penalty: penalty.Of(args)},
 			}
 		},
 	})
@@ -38,7 +38,7 @@ const (
 	// long in all. Otherwise it spends a credit of steps that each miss adds to.
 	paperTitles   = 10
 	paperSegments = 2500
-	openingCredit = 2 * layered.AmpleSteps
+	openingCredit = 2 * quality.AmpleSteps
 	creditPerMiss = 20
 	// Each miss pays for looking at this many held segments in a replacement.
 	// Until the next is paid for, misses that do not fit are refused.
@@ -55,8 +55,8 @@ type polishReplace struct {
 	// kept survived the last replacement, and is in order; arrived came since.
 	kept, arrived []segment
 
-	library layered.Library
-	thinner layered.Thinner
+	library quality.Library
+	thinner quality.Thinner
 
 	credit, looksOwed int
 	rounds, optimal   int64
@@ -90,7 +90,7 @@ func (p *polishReplace) replace(budget int64) {
 	held := p.held()
 	steps := 0
 	if titles, length := p.describe(held); titles <= paperTitles && length <= paperSegments || p.credit > 0 {
-		steps = layered.AmpleSteps
+		steps = quality.AmpleSteps
 	}
 	best := p.thinner.Thin(&p.library, budget, steps)
 	p.kept = held[:0]

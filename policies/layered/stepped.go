@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/order"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 type rounding string

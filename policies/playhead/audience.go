@@ -1,7 +1,7 @@
 package playhead
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
 )
 

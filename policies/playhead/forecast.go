@@ -3,8 +3,8 @@ package playhead
 import (
 	"math/bits"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -233,7 +233,7 @@ func (f *forecast) move(id seat, v *viewer, s segment) (left stretch) {
 		f.progress.pass(&v.recent, s, f.seconds)
 	}
 	const stepsPerJourney = 16
-	if jumped || portable.Mix(uint64(f.tick))%stepsPerJourney == 0 {
+	if jumped || numeric.Mix(uint64(f.tick))%stepsPerJourney == 0 {
 		v.recent.begin(v, f.seconds)
 	}
 	return left

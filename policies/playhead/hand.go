@@ -1,6 +1,6 @@
 package playhead
 
-import "github.com/streamreplay/replay/internal/portable"
+import "github.com/streamreplay/replay/internal/base/numeric"
 
 // The hand goes round the cache to find worths that have fallen. It earns
 // effort, and spends it on appraisals.
@@ -47,7 +47,7 @@ func (p *playhead) turnHand() {
 // The distance varies, so that the next round lands elsewhere.
 func (p *playhead) skipBefore(s segment) {
 	const longestSkip = 64
-	skip := segment(portable.Mix(uint64(p.forecast.tick)+uint64(s)) % longestSkip)
+	skip := segment(numeric.Mix(uint64(p.forecast.tick)+uint64(s)) % longestSkip)
 	p.hand = s - min(s-p.forecast.titleOf(s).first, skip)
 	if at, ok := p.forecast.audience.occupied.previous(s, p.hand); ok {
 		p.hand = at + 1

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/streamreplay/replay/internal/trial"
 	_ "github.com/streamreplay/replay/policies/all"
-	"github.com/streamreplay/replay/policies/playhead/internal/workload"
 	"github.com/streamreplay/replay/policies/policytest"
+	"github.com/streamreplay/replay/tools/trial"
+	"github.com/streamreplay/replay/tools/workload"
 )
 
 func TestConforms(t *testing.T) {

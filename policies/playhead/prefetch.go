@@ -1,8 +1,8 @@
 package playhead
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/proxy"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/policies"
 )
 

@@ -3,7 +3,7 @@ package playhead
 import (
 	"math/bits"
 
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 )
 
 // probation is a ring of segments that are held only because they were used

@@ -3,7 +3,7 @@ package playhead
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
 )
 

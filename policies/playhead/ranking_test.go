@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/policies/playhead"
 	"github.com/streamreplay/replay/policies/policytest"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

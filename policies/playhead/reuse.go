@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 )
 
 // record is the history of a segment or a title. It outlives eviction.

@@ -3,7 +3,7 @@ package playhead
 import (
 	"math/bits"
 
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 )
 
 // set holds segments, and finds a member's neighbours in a few steps however

@@ -8,7 +8,7 @@ import (
 
 	"github.com/streamreplay/replay/datasets"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/trial"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

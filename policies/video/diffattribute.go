@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/proxy"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/policies"
 )
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/datasets"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 func TestDiffAttributeWorked(t *testing.T) {

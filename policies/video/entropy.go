@@ -3,7 +3,7 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/numeric"
 )
 
 // entropySums holds the sums of p and of p log p, from which an entropy follows at any scale.
@@ -16,7 +16,7 @@ func exactSums(popularities []float64) entropySums {
 	sums := entropySums{count: int64(len(popularities))}
 	for _, p := range popularities {
 		sums.total += p
-		sums.logged += float64(p * portable.Log(p))
+		sums.logged += float64(p * numeric.Log(p))
 	}
 	return sums
 }

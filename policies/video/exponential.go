@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"time"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 type lastAccess string

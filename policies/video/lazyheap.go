@@ -1,9 +1,10 @@
 package video
 
 import (
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // lazyHeap is a priority queue that nothing is removed from: an entry just stops
@@ -19,7 +20,7 @@ type lazyHeap struct {
 	sweepAt int
 	seen    segmentSet // empty between sweeps
 	kept    []segment  // scratch
-	ahead   order.Lookahead
+	ahead   lookahead
 }
 
 // trend says how the ranks of successive entries mostly go.
@@ -31,7 +32,7 @@ const (
 )
 
 func newLazyHeap(cache *policies.Cache, ranks trend, current func(order.Entry) bool) lazyHeap {
-	return lazyHeap{trend: ranks, current: current, seen: newSegmentSet(cache), ahead: order.ReadsState(cache)}
+	return lazyHeap{trend: ranks, current: current, seen: newSegmentSet(cache), ahead: lookahead{(*proxy.Cache)(cache).State()}}
 }
 
 func (h *lazyHeap) push(s segment, rank order.Rank) {
@@ -84,7 +85,7 @@ func (h *lazyHeap) least() (s segment, found bool) {
 			return h.run[end].Segment, true
 		case h.trend == rising:
 			h.head++
-			h.ahead.Walk(h.run, h.head)
+			h.ahead.walk(h.run, h.head)
 		default:
 			h.run = h.run[:end]
 		}
@@ -103,11 +104,38 @@ func (h *lazyHeap) sweep() {
 		h.kept = append(h.kept, e.Segment)
 		return false
 	}
-	h.run = h.run[:h.head+len(h.ahead.DeleteFunc(h.run[h.head:], stale))]
+	h.run = h.run[:h.head+len(h.ahead.deleteFunc(h.run[h.head:], stale))]
 	h.heap.DeleteFunc(stale)
 	for _, s := range h.kept {
 		h.seen.remove(s)
 	}
 	const slack = 64
 	h.sweepAt = 2*len(h.kept) + slack
+}
+
+// lookahead loads the policies.PerSegment state of entries before they are read.
+type lookahead struct{ prefetcher *flat.Prefetcher }
+
+// walk notes a step along some entries, and every few steps loads the state of those to come.
+func (l lookahead) walk(entries []order.Entry, at int) {
+	const stride = 8
+	if at%stride != 0 || at+2*stride > len(entries) {
+		return
+	}
+	var coming [stride]segment
+	for i := range coming {
+		coming[i] = entries[at+stride+i].Segment
+	}
+	flat.Prefetch(l.prefetcher, coming[:])
+}
+
+// deleteFunc is slices.DeleteFunc for a test that reads each segment's state.
+func (l lookahead) deleteFunc(entries []order.Entry, stale func(order.Entry) bool) []order.Entry {
+	kept := entries[:0]
+	for at, entry := range entries {
+		if l.walk(entries, at); !stale(entry) {
+			kept = append(kept, entry)
+		}
+	}
+	return kept
 }

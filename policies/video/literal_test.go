@@ -11,9 +11,9 @@ import (
 
 	"github.com/streamreplay/replay/datasets"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/policies/policytest"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 

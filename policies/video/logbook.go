@@ -3,8 +3,8 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -45,7 +45,7 @@ type fileLog struct {
 
 func newLogbook(cache *policies.Cache, formula popularity, raw bool, setBase float64) logbook {
 	return logbook{
-		cache: cache, popularity: formula, raw: raw, logOfSetBase: portable.Log(setBase), titleOf: titlesOf(cache),
+		cache: cache, popularity: formula, raw: raw, logOfSetBase: numeric.Log(setBase), titleOf: titlesOf(cache),
 		segments: policies.PerSegment[accessLog](cache), accessed: newSegmentSet(cache), files: flat.Make[fileLog](cache.Titles()),
 	}
 }
@@ -170,9 +170,9 @@ func (b *logbook) entropy(e entropySums) float64 {
 	switch {
 	case b.raw:
 		scale := b.unit * b.unit / float64(max(1, b.accesses))
-		return -scale * (e.logged + float64(e.total*portable.Log(scale)))
+		return -scale * (e.logged + float64(e.total*numeric.Log(scale)))
 	case e.count < 2:
 		return 0
 	}
-	return max(0, portable.Log(e.total)-e.logged/e.total)
+	return max(0, numeric.Log(e.total)-e.logged/e.total)
 }

@@ -1,8 +1,8 @@
 package video
 
 import (
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // history is the times of a segment's last two accesses, as microseconds plus

@@ -3,10 +3,10 @@ package video
 import (
 	"time"
 
-	"github.com/streamreplay/replay/internal/catalog"
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/order"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // prefixes says where each title's prefix ends.
@@ -22,7 +22,7 @@ func newPrefixes(cache *policies.Cache, length time.Duration) prefixes {
 
 // bytes returns the prefix's playing time in bytes of a title.
 func (p *prefixes) bytes(t title) int64 {
-	return max(1, catalog.PlayedBytes(p.cache.Bitrate(t), p.length))
+	return max(1, tape.PlayedBytes(p.cache.Bitrate(t), p.length))
 }
 
 // end returns the segment after a title's prefix, which is its first segment and

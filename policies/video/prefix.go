@@ -3,8 +3,8 @@ package video
 import (
 	"time"
 
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/streamreplay/replay/datasets"
-	"github.com/streamreplay/replay/internal/trial"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/tools/trial"
 )
 
 func TestPrefixWorked(t *testing.T) {

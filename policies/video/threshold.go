@@ -3,8 +3,8 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/portable"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/numeric"
 )
 
 type thresholdRule string
@@ -88,7 +88,7 @@ func (th *threshold) seemsReachedBy(t title) bool {
 			_, th.phi.value = logs.extremes()
 		}
 		th.phi.expires = logs.accesses + logs.reads - before
-		th.fewest = math.Floor(portable.Pow(10, th.phi.value))
+		th.fewest = math.Floor(numeric.Pow(10, th.phi.value))
 	}
 	accessed := logs.files[t].accessed
 	if !logs.raw && float64(accessed) < th.fewest {

@@ -3,7 +3,7 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/flat"
+	"github.com/streamreplay/replay/internal/base/flat"
 )
 
 // line is a cost that grows steadily with time. The policies here evict what is

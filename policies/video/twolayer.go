@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // abandonment is what befalls a segment in L2 when the viewer about to play it stops or skips it.

@@ -1,8 +1,8 @@
 package video
 
 import (
-	"github.com/streamreplay/replay/internal/order"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
 )
 
 // upperLayer is Liang's L1: LRU that first gives up what no viewer needs.

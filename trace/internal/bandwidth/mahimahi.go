@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // chanceRate is one 1,500-byte packet a millisecond, in bit/s.
@@ -40,7 +40,7 @@ func readMahimahi(ctx context.Context, input io.Reader) (File, error) {
 		}
 		count, err := strconv.ParseUint(strings.TrimSpace(next.text), 10, 64)
 		if err != nil || count > uint64(MaxSpan/time.Millisecond) {
-			return fmt.Errorf("%s is not a Mahimahi timestamp, in whole milliseconds from the start; correct or remove the line", plaintext.Excerpt([]byte(next.text)))
+			return fmt.Errorf("%s is not a Mahimahi timestamp, in whole milliseconds from the start; correct or remove the line", text.Excerpt([]byte(next.text)))
 		}
 		at := time.Duration(count) * time.Millisecond
 		switch {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 const (
@@ -93,7 +93,7 @@ func (t *ns2Tally) count(next line) error {
 		return nil
 	}
 	unreadable := func() error {
-		return fmt.Errorf("%s is not `event time from to type size flags flow`, as in ns-2's wired traces; correct or remove the line", plaintext.Excerpt([]byte(next.text)))
+		return fmt.Errorf("%s is not `event time from to type size flags flow`, as in ns-2's wired traces; correct or remove the line", text.Excerpt([]byte(next.text)))
 	}
 	if len(fields) <= ns2Flow || len(fields[ns2Event]) != 1 {
 		return unreadable()

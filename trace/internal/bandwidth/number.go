@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 
@@ -73,28 +73,28 @@ func isNumber(cell string) bool {
 	return err == nil || withComma.MatchString(cell)
 }
 
-func parseRate(text string, unit int64) (float64, error) {
-	rate, err := strconv.ParseFloat(text, 64)
+func parseRate(typed string, unit int64) (float64, error) {
+	rate, err := strconv.ParseFloat(typed, 64)
 	if err != nil {
-		return 0, fmt.Errorf("the rate is %s; write a plain number like 1500.5, or remove the row", plaintext.Excerpt([]byte(text)))
+		return 0, fmt.Errorf("the rate is %s; write a plain number like 1500.5, or remove the row", text.Excerpt([]byte(typed)))
 	}
 	return rate * float64(unit), nil
 }
 
 // parseTime reads a count of units, or a date.
-func parseTime(text string, unit time.Duration) (time.Duration, error) {
-	if !strings.ContainsAny(text, "eE") {
-		if at, err := scaleDecimalTime(text, unit); err == nil {
+func parseTime(typed string, unit time.Duration) (time.Duration, error) {
+	if !strings.ContainsAny(typed, "eE") {
+		if at, err := scaleDecimalTime(typed, unit); err == nil {
 			return at, nil
 		}
 	}
-	if count, err := strconv.ParseFloat(text, 64); err == nil {
+	if count, err := strconv.ParseFloat(typed, 64); err == nil {
 		return scaleFloatTime(count, unit)
 	}
-	if strings.Contains(text, ":") {
-		if microseconds, err := field.Time.Parse([]byte(text)); err == nil {
+	if strings.Contains(typed, ":") {
+		if microseconds, err := field.Time.Parse([]byte(typed)); err == nil {
 			return scaleTime(microseconds, 0, time.Microsecond)
 		}
 	}
-	return 0, fmt.Errorf("the time is %s; write a plain number like 12.5, or remove the row", plaintext.Excerpt([]byte(text)))
+	return 0, fmt.Errorf("the time is %s; write a plain number like 12.5, or remove the row", text.Excerpt([]byte(typed)))
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 const (
@@ -70,7 +70,7 @@ func newParquetTable(schema *parquet.Schema, given Units) (*parquetTable, error)
 		return nil, err
 	}
 	if !found {
-		return nil, fmt.Errorf("its columns are %s; a bandwidth trace needs time and bitrate", plaintext.Excerpt([]byte(strings.Join(cells, ", "))))
+		return nil, fmt.Errorf("its columns are %s; a bandwidth trace needs time and bitrate", text.Excerpt([]byte(strings.Join(cells, ", "))))
 	}
 	table := &parquetTable{header: h, rows: collector{unusedColumns: h.hasUnusedColumns()}}
 	for r, column := range h.columns {

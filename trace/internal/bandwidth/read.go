@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/source"
 )
 
@@ -63,6 +63,6 @@ func Read(ctx context.Context, path string, options Options) (File, error) {
 		return readMahimahi(ctx, input)
 	default:
 		return File{}, fmt.Errorf("line %d: %s does not start a Pensieve, Sabre, Mahimahi or ns-2 bandwidth file; a table needs the header time,bitrate",
-			first.number, plaintext.Excerpt([]byte(first.text)))
+			first.number, text.Excerpt([]byte(first.text)))
 	}
 }

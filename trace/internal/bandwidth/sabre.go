@@ -10,7 +10,7 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 var sabreStart = regexp.MustCompile(`^\s*\[\s*($|[{\]])`)
@@ -50,7 +50,7 @@ func (p sabrePeriod) extend(flow *periods) error {
 	}
 	length, err := parseTime(string(bytes.Trim(p.Milliseconds, `"`)), time.Millisecond)
 	if err != nil || length < 0 || length > MaxSpan-flow.end {
-		return fmt.Errorf("duration_ms is %s; it must be 0 or more, and keep the flow within 100 years", plaintext.Excerpt(p.Milliseconds))
+		return fmt.Errorf("duration_ms is %s; it must be 0 or more, and keep the flow within 100 years", text.Excerpt(p.Milliseconds))
 	}
 	rate, err := parseRate(string(bytes.Trim(p.Kilobits, `"`)), 1e3)
 	if err != nil {

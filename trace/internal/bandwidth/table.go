@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // delimiter parts the cells of a line.
@@ -164,26 +164,26 @@ func readTable(ctx context.Context, input io.Reader, l layout, given Units) (Fil
 	return File{flows, description}, err
 }
 
-func (l layout) readRow(text string, units Units, rows *collector) error {
-	cells, err := l.delimiter.filled(text)
+func (l layout) readRow(typed string, units Units, rows *collector) error {
+	cells, err := l.delimiter.filled(typed)
 	switch {
 	case err != nil:
 		return err
 	case len(cells) == 0, slices.Equal(cells, l.headerCells):
 		return nil
 	case len(cells) > l.width:
-		return fmt.Errorf("%s has more than the table's %d columns; correct or remove the row", plaintext.Excerpt([]byte(text)), l.width)
+		return fmt.Errorf("%s has more than the table's %d columns; correct or remove the row", text.Excerpt([]byte(typed)), l.width)
 	}
 	cells = append(cells, make([]string, l.width-len(cells))...)
 	var row [roles]string
 	for r, column := range l.columns[:flowRole] {
 		if l.notation.ambiguous(cells[column], l.delimiter) {
-			return fmt.Errorf("%s could have a decimal mark or a mark for thousands; write numbers like 1500 and 1.5", plaintext.Excerpt([]byte(cells[column])))
+			return fmt.Errorf("%s could have a decimal mark or a mark for thousands; write numbers like 1500 and 1.5", text.Excerpt([]byte(cells[column])))
 		}
 		row[r] = l.notation.plain(cells[column])
 	}
 	if column := l.columns[flowRole]; column != absent {
-		if row[flowRole] = string(plaintext.FromCell([]byte(cells[column]))); row[flowRole] == "" {
+		if row[flowRole] = string(text.FromCell([]byte(cells[column]))); row[flowRole] == "" {
 			return errNoFlow
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
 )
 
 // Units are what a 1 in a table's columns means. Zero is not known.

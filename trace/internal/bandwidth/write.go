@@ -10,8 +10,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/streamreplay/replay/internal/parquetschema"
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/render/parquetschema"
 )
 
 // Rows yields each sample with the name of its flow.
@@ -31,7 +31,7 @@ func WriteCSV(ctx context.Context, output io.Writer, rows Rows, named bool) erro
 		return err
 	}
 	for name, sample := range rows {
-		cells := []string{strconv.FormatFloat(sample.seconds(), 'f', -1, 64), strconv.FormatFloat(sample.Bitrate, 'f', -1, 64), plaintext.Cell(name)}
+		cells := []string{strconv.FormatFloat(sample.seconds(), 'f', -1, 64), strconv.FormatFloat(sample.Bitrate, 'f', -1, 64), text.Cell(name)}
 		if err := cmp.Or(ctx.Err(), writer.Write(cells[:width])); err != nil {
 			return err
 		}

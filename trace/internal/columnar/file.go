@@ -10,7 +10,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 const magic = "PAR1"

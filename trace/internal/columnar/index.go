@@ -11,8 +11,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // index spares a replay its first pass over the rows. It lies just before the

@@ -11,9 +11,9 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/parquetschema"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/render/parquetschema"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // DateOrder says what a date like 01/02/2024 starts with.
@@ -181,10 +181,10 @@ func (d date) order() DateOrder {
 	return ""
 }
 
-func (d date) microseconds(text []byte, order DateOrder) (int64, error) {
+func (d date) microseconds(typed []byte, order DateOrder) (int64, error) {
 	if d.unordered && order == "" && d.day != d.month {
 		if order = d.order(); order == "" {
-			return 0, Ambiguity(fmt.Sprintf("time is %s, where either the day or the month may come first; give --date-order dmy or mdy", plaintext.Excerpt(text)))
+			return 0, Ambiguity(fmt.Sprintf("time is %s, where either the day or the month may come first; give --date-order dmy or mdy", text.Excerpt(typed)))
 		}
 	}
 	if d.unordered && order == DayFirst {
@@ -192,7 +192,7 @@ func (d date) microseconds(text []byte, order DateOrder) (int64, error) {
 	}
 	midnight := time.Date(d.year, time.Month(d.month), d.day, 0, 0, 0, 0, time.UTC)
 	if d.month < 1 || d.month > 12 || midnight.Day() != d.day {
-		return 0, fmt.Errorf("time is %s, and there is no such day; correct it, or see --date-order", plaintext.Excerpt(text))
+		return 0, fmt.Errorf("time is %s, and there is no such day; correct it, or see --date-order", text.Excerpt(typed))
 	}
 	return midnight.UnixMicro() + d.clock, nil
 }

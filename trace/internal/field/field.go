@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // Field is a column of the trace model.
@@ -159,7 +159,7 @@ func NoColumn(column string, headers []string) error {
 	if len(list) > longest {
 		list = list[:longest] + "..."
 	}
-	return fmt.Errorf("no column for %s among %s; %s", column, plaintext.Printable(list), cure)
+	return fmt.Errorf("no column for %s among %s; %s", column, text.Printable(list), cure)
 }
 
 // IsNumber reports whether the field's values are numbers or times, not names.

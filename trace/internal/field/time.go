@@ -6,8 +6,8 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // Unit is what a time that is a bare number counts.
@@ -128,8 +128,8 @@ func (n *Notation) LeadingTime(whole int64, digits int, text []byte) (microsecon
 	return microseconds, len(text) - len(rest)
 }
 
-func notATime(text []byte) error {
-	return fmt.Errorf("time is %s; write it in seconds, or as a date like 2024-05-17T10:05:03Z or with an offset like +02:00", plaintext.Excerpt(text))
+func notATime(typed []byte) error {
+	return fmt.Errorf("time is %s; write it in seconds, or as a date like 2024-05-17T10:05:03Z or with an offset like +02:00", text.Excerpt(typed))
 }
 
 func (n *Notation) count(whole, billionths int64, negative bool) (int64, error) {

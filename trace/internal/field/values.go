@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // Mark is the character before a fraction.
@@ -93,42 +93,42 @@ func markOf(f Field, text []byte) Mark {
 }
 
 // plain rewrites a number as strconv reads it. Other text comes back much as it was.
-func (n *Notation) plain(f Field, text []byte) ([]byte, error) {
-	text = bytes.ReplaceAll(norm.NFKC.Bytes(text), []byte("−"), []byte("-"))
-	isGrouped := grouped.Match(text)
+func (n *Notation) plain(f Field, typed []byte) ([]byte, error) {
+	typed = bytes.ReplaceAll(norm.NFKC.Bytes(typed), []byte("−"), []byte("-"))
+	isGrouped := grouped.Match(typed)
 	mark := n.Decimal
 	if mark == 0 {
-		if mark = markOf(f, text); mark == 0 && isGrouped && bytes.ContainsAny(text, ".,") {
-			return nil, Ambiguity(fmt.Sprintf("%s is %s, where the mark may be a decimal or a thousands one; give --decimal point or comma", f, plaintext.Excerpt(text)))
+		if mark = markOf(f, typed); mark == 0 && isGrouped && bytes.ContainsAny(typed, ".,") {
+			return nil, Ambiguity(fmt.Sprintf("%s is %s, where the mark may be a decimal or a thousands one; give --decimal point or comma", f, text.Excerpt(typed)))
 		}
 	}
 	thousands := []byte(",")
 	if mark == Comma {
 		thousands = []byte(".")
 	}
-	if decimal := bytes.IndexByte(text, byte(mark)); isGrouped && (decimal < 0 || !bytes.Contains(text[decimal:], thousands)) {
-		text = bytes.ReplaceAll([]byte(ungroups.Replace(string(text))), thousands, nil)
+	if decimal := bytes.IndexByte(typed, byte(mark)); isGrouped && (decimal < 0 || !bytes.Contains(typed[decimal:], thousands)) {
+		typed = bytes.ReplaceAll([]byte(ungroups.Replace(string(typed))), thousands, nil)
 	}
 	if mark == Comma {
-		text = bytes.Replace(text, []byte(","), []byte("."), 1)
+		typed = bytes.Replace(typed, []byte(","), []byte("."), 1)
 	}
-	return text, nil
+	return typed, nil
 }
 
 // Parse reads the text of a numeric field. Empty text is rows.Absent.
-func (n *Notation) Parse(f Field, text []byte) (int64, error) {
+func (n *Notation) Parse(f Field, typed []byte) (int64, error) {
 	if f == Time {
-		return n.Time(text)
-	} else if number, ok := PlainInteger(text); ok {
+		return n.Time(typed)
+	} else if number, ok := PlainInteger(typed); ok {
 		return number, nil
 	}
-	if text = bytes.TrimSpace(text); len(text) == 0 {
+	if typed = bytes.TrimSpace(typed); len(typed) == 0 {
 		return rows.Absent, nil
 	}
-	plain := text
-	if _, _, ok := plainDecimal(text); !ok || n.Decimal != Point {
+	plain := typed
+	if _, _, ok := plainDecimal(typed); !ok || n.Decimal != Point {
 		var err error
-		if plain, err = n.plain(f, text); err != nil {
+		if plain, err = n.plain(f, typed); err != nil {
 			return 0, err
 		}
 	}
@@ -136,12 +136,12 @@ func (n *Notation) Parse(f Field, text []byte) (int64, error) {
 		return n.FromInteger(f, number)
 	}
 	if number, err := strconv.ParseFloat(string(plain), 64); err == nil {
-		if f.isWhole() && number != math.Round(number) && grouped.Match(text) {
-			return 0, fmt.Errorf("%s is %s, which is not whole; if the mark stands between thousands, give the other as --decimal point or comma", f, plaintext.Excerpt(text))
+		if f.isWhole() && number != math.Round(number) && grouped.Match(typed) {
+			return 0, fmt.Errorf("%s is %s, which is not whole; if the mark stands between thousands, give the other as --decimal point or comma", f, text.Excerpt(typed))
 		}
 		return n.FromFloat(f, number)
 	}
-	return 0, fmt.Errorf("%s is %s, which is not a number; correct or remove the row", f, plaintext.Excerpt(text))
+	return 0, fmt.Errorf("%s is %s, which is not a number; correct or remove the row", f, text.Excerpt(typed))
 }
 
 // FromInteger converts a number to the field's own unit.

@@ -1,6 +1,6 @@
 package field
 
-import "github.com/streamreplay/replay/internal/rows"
+import "github.com/streamreplay/replay/internal/engine/rows"
 
 // Written returns the fields that a file needs to hold the whole of a trace.
 func Written(set *rows.Set) []Field {

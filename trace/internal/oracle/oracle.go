@@ -11,11 +11,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/flat"
-	"github.com/streamreplay/replay/internal/nextuse"
-	"github.com/streamreplay/replay/internal/pipeline"
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/spool"
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/base/pipeline"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 const recordBytes = 24
@@ -84,7 +82,7 @@ func Write(ctx context.Context, set *rows.Set, output io.Writer) error {
 	if err != nil {
 		return err
 	}
-	var scratch spool.Spool
+	var scratch flat.Spool
 	defer scratch.Close()
 	nextBlocks, err := findNextRequests(ctx, set, &scratch)
 	if err != nil {
@@ -94,7 +92,7 @@ func Write(ctx context.Context, set *rows.Set, output io.Writer) error {
 	var next []int64
 	var data []byte
 	return set.Scan(ctx, rows.Only(rows.Time, rows.Size), func(batch *rows.Batch) (err error) {
-		if next, err = spool.Read(&scratch, nextBlocks[0], next); err != nil {
+		if next, err = flat.ReadSpool(&scratch, nextBlocks[0], next); err != nil {
 			return err
 		}
 		nextBlocks, data = nextBlocks[1:], data[:0]
@@ -108,7 +106,7 @@ func Write(ctx context.Context, set *rows.Set, output io.Writer) error {
 			if labels.Objects.Numeric() {
 				id = labels.Objects.Number(object)
 			}
-			if next[i] == nextuse.Never {
+			if next[i] == flat.Never {
 				next[i] = -1
 			}
 			data = order.AppendUint64(order.AppendUint32(data, uint32(time/1e6)), id)
@@ -120,24 +118,24 @@ func Write(ctx context.Context, set *rows.Set, output io.Writer) error {
 }
 
 // findNextRequests returns, for each batch, the places (from 1) of its rows' next requests.
-func findNextRequests(ctx context.Context, set *rows.Set, scratch *spool.Spool) ([]spool.Extent[int64], error) {
-	var blocks []spool.Extent[int64]
+func findNextRequests(ctx context.Context, set *rows.Set, scratch *flat.Spool) ([]flat.Extent[int64], error) {
+	var blocks []flat.Extent[int64]
 	err := set.Scan(ctx, rows.Only(), func(batch *rows.Batch) error {
-		extent, err := spool.Append(scratch, batch[rows.Object])
+		extent, err := flat.AppendSpool(scratch, batch[rows.Object])
 		blocks = append(blocks, extent)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	finder, first := nextuse.NewFinder(len(set.Objects().Size)), set.Summary().Rows+1
+	finder, first := flat.NewNextUseFinder(len(set.Objects().Size)), set.Summary().Rows+1
 	var objects []int64
 	for i, extent := range slices.Backward(blocks) {
-		if objects, err = spool.Read(scratch, extent, objects); err != nil {
+		if objects, err = flat.ReadSpool(scratch, extent, objects); err != nil {
 			return nil, err
 		}
 		first -= int64(len(objects))
-		if blocks[i], err = spool.Append(scratch, nextuse.Block(finder, first, objects)); err != nil {
+		if blocks[i], err = flat.AppendSpool(scratch, flat.NextUses(finder, first, objects)); err != nil {
 			return nil, err
 		}
 	}

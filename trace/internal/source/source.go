@@ -10,7 +10,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/streamreplay/replay/internal/spool"
+	"github.com/streamreplay/replay/internal/base/flat"
 )
 
 // HeadBytes is how much of a file is looked at to tell its format.
@@ -127,14 +127,14 @@ func (f *File) Seekable() (file *os.File, size int64, release func(), err error)
 		file, f.file = f.file, nil
 		return file, info.Size(), func() { _ = file.Close() }, nil
 	}
-	if file, err = spool.TempFile(); err != nil {
+	if file, err = flat.TempFile(); err != nil {
 		return nil, 0, nil, err
 	}
 	if size, err = io.Copy(file, f.Reader); err != nil {
-		spool.Discard(file)
+		flat.DiscardFile(file)
 		return nil, 0, nil, err
 	}
-	return file, size, func() { spool.Discard(file) }, nil
+	return file, size, func() { flat.DiscardFile(file) }, nil
 }
 
 // Close closes the file, unless Seekable has handed it over.

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
@@ -99,7 +99,7 @@ func Headless(sample []lines.Line, mapping map[string]string, notation field.Not
 		if _, cells := split(line); len(cells) > 1 || !isKey(line.Text) {
 			return nil, fmt.Errorf("line %d: %s is not a log line, a header with an object column, `time id size` or a bare key; "+
 				"give --log-format, add a header, name the columns with --columns object=NAME, or use --input-format keys",
-				line.Number, plaintext.Excerpt(line.Text))
+				line.Number, text.Excerpt(line.Text))
 		}
 	}
 	layout := OneKeyALine()

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/streamreplay/replay/internal/pipeline"
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/pipeline"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
@@ -130,7 +130,7 @@ func (l *Layout) addRow(cells [][]byte, keys []*rows.Keys, numbers []*[]int64) e
 			}
 			*numbers[i] = append(*numbers[i], value)
 		} else if keys[i] != nil {
-			keys[i].AddText(plaintext.FromCell(cell))
+			keys[i].AddText(text.FromCell(cell))
 		}
 	}
 	return nil

@@ -6,8 +6,8 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 
@@ -18,11 +18,11 @@ func WriteCSV(ctx context.Context, set *rows.Set, output io.Writer) error {
 		return err
 	}
 	fields, objects := field.Written(set), set.Objects()
-	var text, name []byte
+	var typed, name []byte
 	for _, f := range fields {
-		text = append(append(text, f.String()...), ',')
+		typed = append(append(typed, f.String()...), ',')
 	}
-	text[len(text)-1] = '\n'
+	typed[len(typed)-1] = '\n'
 	return set.Scan(ctx, rows.AllColumns, func(batch *rows.Batch) error {
 		for row := range batch.Len() {
 			for _, f := range fields {
@@ -30,21 +30,21 @@ func WriteCSV(ctx context.Context, set *rows.Set, output io.Writer) error {
 				switch {
 				case value == rows.Absent:
 				case f == field.Time:
-					text = field.AppendSeconds(text, value)
+					typed = field.AppendSeconds(typed, value)
 				case names == nil:
-					text = strconv.AppendInt(text, value, 10)
+					typed = strconv.AppendInt(typed, value, 10)
 				case names.Numeric():
-					text = names.AppendName(text, value)
+					typed = names.AppendName(typed, value)
 				default:
 					name = names.AppendName(name[:0], value)
-					text = appendCell(text, []byte(plaintext.Cell(string(name))))
+					typed = appendCell(typed, []byte(text.Cell(string(name))))
 				}
-				text = append(text, ',')
+				typed = append(typed, ',')
 			}
-			text[len(text)-1] = '\n'
+			typed[len(typed)-1] = '\n'
 		}
-		_, err := output.Write(text)
-		text = text[:0]
+		_, err := output.Write(typed)
+		typed = typed[:0]
 		return err
 	})
 }

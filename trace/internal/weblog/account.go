@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // skipReason has one of its fields set.

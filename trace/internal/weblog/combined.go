@@ -3,9 +3,25 @@ package weblog
 import (
 	"bytes"
 	"errors"
+	"slices"
 
 	"github.com/streamreplay/replay/trace/internal/field"
+	"github.com/streamreplay/replay/trace/internal/lines"
 )
+
+func init() {
+	register(Kind{
+		Name: "combined", Summary: "The common and combined logs of Apache, nginx and Varnish",
+		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(parseCombined, sample) },
+		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
+			format := l.fixedFormat("common or combined log", parseCombined, sample, end, requestLine, status, body, client)
+			if slices.ContainsFunc(sample, func(line lines.Line) bool { return hasExtraFields(line.Text) }) {
+				format.notes = append(format.notes, "more fields follow the combined format; any range, cache status and $msec $request_time among them were used, and --log-format names the rest")
+			}
+			return format, nil
+		},
+	})
+}
 
 var (
 	errNotCombined = errors.New(`it is not like: client - user [time] "request" status bytes`)
@@ -174,22 +190,4 @@ func isMilliseconds(text []byte) bool {
 	_, isWhole := field.PlainInteger(whole)
 	_, isPart := field.PlainInteger(part)
 	return isWhole && isPart && len(part) == 3
-}
-
-// parseSquid reads Squid's native format.
-func parseSquid(line []byte, r *record) error {
-	var words [7][]byte
-	rest := line
-	for i := range words {
-		words[i], rest = cutWord(rest)
-	}
-	result, code, _ := bytes.Cut(words[3], []byte("/"))
-	if _, isCode := field.PlainInteger(code); !isCode || len(code) != 3 || len(words[6]) == 0 || words[0][0]-'0' > 9 {
-		return commentOr(line, errNotSquid)
-	}
-	for i, to := range [...]role{end, milliseconds, client, ignored, sent, method, target} {
-		r.set(to, words[i])
-	}
-	r.values[ignored], r.values[cacheResult], r.values[status] = nil, result, code
-	return nil
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 
@@ -138,22 +138,22 @@ const (
 )
 
 func (c *converter) statusOf(r *record) (int, error) {
-	text := r.values[status]
+	typed := r.values[status]
 	switch {
-	case text == nil && c.format.roles.hasAny(status):
+	case typed == nil && c.format.roles.hasAny(status):
 		return 0, lacks("status")
-	case text == nil:
+	case typed == nil:
 		return unlogged, nil
-	case len(text) == 0 || string(text) == "0":
+	case len(typed) == 0 || string(typed) == "0":
 		return noStatus, nil
 	}
-	if code, ok := field.PlainInteger(text[:min(3, len(text))]); ok && (len(text) == 3 || len(text) > 3 && text[3] == ' ') {
+	if code, ok := field.PlainInteger(typed[:min(3, len(typed))]); ok && (len(typed) == 3 || len(typed) > 3 && typed[3] == ' ') {
 		return int(code), nil
 	}
-	if code, err := c.format.notation.Parse(field.Size, text); err == nil && code >= 100 && code < 1000 {
+	if code, err := c.format.notation.Parse(field.Size, typed); err == nil && code >= 100 && code < 1000 {
 		return int(code), nil
 	}
-	return 0, fmt.Errorf("status is %s, which is not an HTTP status (--columns status=- leaves it out)", plaintext.Excerpt(text))
+	return 0, fmt.Errorf("status is %s, which is not an HTTP status (--columns status=- leaves it out)", text.Excerpt(typed))
 }
 
 var methods = []string{"HEAD", "POST", "PUT", "DELETE", "OPTIONS", "CONNECT", "PATCH", "PURGE"}
@@ -219,18 +219,18 @@ func (c *converter) arrival(r *record) (int64, error) {
 }
 
 func (c *converter) duration(r *record) (int64, error) {
-	from, text := r.first(microseconds, milliseconds, seconds)
-	if len(text) == 0 {
+	from, typed := r.first(microseconds, milliseconds, seconds)
+	if len(typed) == 0 {
 		return 0, nil
 	}
 	unit := [...]field.Unit{field.Seconds, field.Milliseconds, field.Microseconds}[from-seconds]
-	if taken, ok := c.format.notation.Duration(text, unit); ok {
+	if taken, ok := c.format.notation.Duration(typed, unit); ok {
 		return taken, nil
 	}
-	if taken, err := time.ParseDuration(string(text)); err == nil && taken >= 0 {
+	if taken, err := time.ParseDuration(string(typed)); err == nil && taken >= 0 {
 		return taken.Microseconds(), nil
 	}
-	return 0, fmt.Errorf("the duration is %s, which is not a length of time (--columns duration=- leaves it out)", plaintext.Excerpt(text))
+	return 0, fmt.Errorf("the duration is %s, which is not a length of time (--columns duration=- leaves it out)", text.Excerpt(typed))
 }
 
 // number reads a count that may be missing, as rows.Absent.

@@ -9,10 +9,22 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/plaintext"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
+
+func init() {
+	register(Kind{
+		Format: (*Logs).customFormat,
+		Recognise: func(l *Logs, _ []lines.Line) int {
+			if l.custom != nil {
+				return Described
+			}
+			return 0
+		},
+	})
+}
 
 // step is a variable of a log format, and the text after it. The first has only text.
 type step struct {
@@ -129,7 +141,7 @@ func spacesIn(steps []step) (spaces int) {
 func parseSteps(steps []step, line []byte, r *record) error {
 	rest, fits := bytes.CutPrefix(line, steps[0].literal)
 	if !fits {
-		return commentOr(line, fmt.Errorf("it does not start with %s, as --log-format does", plaintext.Excerpt(steps[0].literal)))
+		return commentOr(line, fmt.Errorf("it does not start with %s, as --log-format does", text.Excerpt(steps[0].literal)))
 	}
 	for i := 1; i < len(steps); i++ {
 		s := &steps[i]

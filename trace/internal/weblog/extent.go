@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 
@@ -57,8 +57,8 @@ func parseRange(text []byte) (r byteRange, ok bool) {
 // rangeOf returns the range that was sent, as nearly as the log tells. A server
 // that answers 200 has ignored the one that was asked for.
 func rangeOf(r *record, code int) (byteRange, error) {
-	text := r.values[sentRange]
-	if len(text) == 0 && code != 200 {
+	typed := r.values[sentRange]
+	if len(typed) == 0 && code != 200 {
 		if first, ok := field.PlainInteger(r.values[rangeStart]); ok {
 			found := noRange
 			found.first = first
@@ -67,16 +67,16 @@ func rangeOf(r *record, code int) (byteRange, error) {
 			}
 			return found, nil
 		}
-		text = r.values[askedRange]
+		typed = r.values[askedRange]
 	}
-	if len(text) == 0 {
+	if len(typed) == 0 {
 		return noRange, nil
 	}
-	found, ok := parseRange(text)
+	found, ok := parseRange(typed)
 	if !ok && code == 200 {
 		return noRange, nil
 	} else if !ok {
-		return found, fmt.Errorf("the range is %s, which is not like bytes=0-99 or bytes 0-99/1000", plaintext.Excerpt(text))
+		return found, fmt.Errorf("the range is %s, which is not like bytes=0-99 or bytes 0-99/1000", text.Excerpt(typed))
 	}
 	return found, nil
 }

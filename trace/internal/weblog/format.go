@@ -8,7 +8,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
 // FuzzJSON holds the scanner to the standard library: it must accept any object, and agree on its strings.

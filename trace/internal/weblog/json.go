@@ -14,6 +14,13 @@ import (
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
 
+func init() {
+	register(Kind{
+		Name: "json", Summary: "A JSON object for each request", Format: (*Logs).jsonFormat,
+		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(sniffJSON, sample) },
+	})
+}
+
 // mostPaths bounds the names of fields that are remembered.
 const mostPaths = 4096
 

@@ -9,10 +9,10 @@ import (
 	"io"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/pipeline"
-	"github.com/streamreplay/replay/internal/plaintext"
-	"github.com/streamreplay/replay/internal/rows"
-	"github.com/streamreplay/replay/internal/units"
+	"github.com/streamreplay/replay/internal/base/pipeline"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
@@ -52,7 +52,7 @@ func (p *piece) reject(line []byte, cause error, strict bool) bool {
 		return true
 	}
 	if p.counts.unreadable++; len(p.bad) < mostShown {
-		p.bad = append(p.bad, badLine{p.lines, cause, plaintext.Excerpt(line)})
+		p.bad = append(p.bad, badLine{p.lines, cause, text.Excerpt(line)})
 	}
 	return false
 }

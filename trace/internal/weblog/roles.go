@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/spelling"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 
@@ -111,7 +111,7 @@ func CheckMapping(mapping map[string]string) error {
 	columns := slices.Sorted(maps.Keys(mappable))
 	for _, name := range slices.Sorted(maps.Keys(mapping)) {
 		if mappable[name] == nil {
-			return fmt.Errorf("--columns maps %q; %sthe columns are %s", name, spelling.Hint(name, columns), strings.Join(columns, ", "))
+			return fmt.Errorf("--columns maps %q; %sthe columns are %s", name, text.Hint(name, columns), strings.Join(columns, ", "))
 		}
 	}
 	return nil

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 	"github.com/streamreplay/replay/trace/internal/table"

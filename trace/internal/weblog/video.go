@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/rows"
+	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 )
 

@@ -9,9 +9,25 @@ import (
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
 
+func init() {
+	register(Kind{
+		Name: "w3c", Summary: "W3C logs with a #Fields line, as from CloudFront and IIS", Format: (*Logs).w3cFormat,
+		Recognise: func(_ *Logs, sample []lines.Line) int {
+			if slices.ContainsFunc(sample, isFieldsDirective) {
+				return Declared
+			}
+			return 0
+		},
+	})
+}
+
 const fieldsDirective = "#Fields:"
 
 var errNoFields = errors.New("no #Fields line comes before it")
+
+func isFieldsDirective(line lines.Line) bool {
+	return bytes.HasPrefix(line.Text, []byte(fieldsDirective))
+}
 
 func w3cNames(line []byte) []string { return strings.Fields(string(line[len(fieldsDirective):])) }
 
@@ -28,7 +44,7 @@ func (l *Logs) w3cBinder(names []string) (b binder, isCloudFront bool) {
 }
 
 func (l *Logs) w3cFormat(sample []lines.Line) (*Format, error) {
-	first := slices.IndexFunc(sample, func(line lines.Line) bool { return bytes.HasPrefix(line.Text, []byte(fieldsDirective)) })
+	first := slices.IndexFunc(sample, isFieldsDirective)
 	if first < 0 {
 		return nil, errors.New("it has no #Fields line, which a W3C log needs; put the one from another of its files at the top")
 	}

@@ -1,0 +1,108 @@
+// Package experiment reads experiment files, turns them into the parts of a
+// campaign, and sorts the results into their figures. docs/experiments.md
+// describes the format.
+package experiment
+
+import (
+	"fmt"
+
+	"github.com/streamreplay/replay/reports/columns"
+)
+
+const formatVersion = 1
+
+// Experiment is a file that has been read.
+type Experiment struct {
+	// Path names the file in errors, and Text is its content.
+	Path string
+	Text []byte
+
+	Title        string
+	About, Notes []string
+	Choices      []Choice
+	Figures      []Figure
+	Claims       []Claim
+
+	// OnSkip, if set before Plan, is told of the files and lines of traces that are left out.
+	OnSkip func(message string)
+
+	// dir is where the file's relative paths start.
+	dir         string
+	top         layer
+	sweeps      []sweep
+	variations  []variation
+	commandLine layer
+}
+
+// Choice is something that a paper leaves out, and what stands in for it.
+type Choice struct{ Omitted, Chosen string }
+
+// Figure is one result column of a sweep, against cache size or a varied setting.
+type Figure struct {
+	Name, Title, XLabel string
+	Y                   columns.Column
+
+	sweep string
+	x     string
+	where []value
+	line  int
+}
+
+// Claim says how to read one of a paper's statements off a figure.
+type Claim struct {
+	Figure, Text, Short string
+	Paper               Statement
+	Line                string
+	// Against names the baselines. The one that is hardest to beat counts.
+	// With none, the claim is about the line's own level.
+	Against []string
+	// At names places on the x axis, or is empty for all.
+	At   []string
+	Take Summary
+	As   Reading
+
+	line int
+}
+
+// Summary is how the places on an axis become one number.
+type Summary string
+
+// The summaries. Fall is the first place less the last.
+const (
+	Mean Summary = "mean"
+	Min  Summary = "min"
+	Max  Summary = "max"
+	Fall Summary = "fall"
+)
+
+// Reading is the unit of a claim.
+type Reading string
+
+// The readings. Points are hundredths of a ratio, and Percent is of the baseline's value.
+const (
+	Points  Reading = "points"
+	Percent Reading = "percent"
+	Value   Reading = "value"
+)
+
+type sweep struct {
+	name string
+	layer
+}
+
+// variation is the experiment again with some choice changed.
+type variation struct {
+	name string
+	// figures limits the claims that are judged again.
+	figures    []string
+	recomputes bool
+	layer
+}
+
+// errorAt names a line of the file, or with 0 the command line.
+func (e *Experiment) errorAt(line int, format string, args ...any) error {
+	if line == 0 {
+		return fmt.Errorf("%s, with the flags given: %w", e.Path, fmt.Errorf(format, args...))
+	}
+	return fmt.Errorf("%s: line %d: %w", e.Path, line, fmt.Errorf(format, args...))
+}

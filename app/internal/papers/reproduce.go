@@ -1,0 +1,119 @@
+package papers
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/streamreplay/replay/app/internal/experiment"
+	"github.com/streamreplay/replay/harness"
+)
+
+// Study is an experiment that is ready to run.
+type Study struct {
+	*experiment.Experiment
+	*experiment.Plan
+	computations []Computation // by case; nil where there is none
+}
+
+// Prepare finds every mistake that it can without running anything.
+func Prepare(ctx context.Context, e *experiment.Experiment) (*Study, error) {
+	plan, err := e.Plan(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &Study{e, plan, make([]Computation, len(plan.Cases))}
+	for i, c := range plan.Cases {
+		if c.Computes {
+			if s.computations[i], err = experiment.Compute(c, computations); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// HasReport reports whether the experiment asks for more than the standard report.
+func (s *Study) HasReport() bool { return len(s.Figures) > 0 || s.computations[0] != nil }
+
+// Outcome is what a study found.
+type Outcome struct {
+	Findings
+	study      *Study
+	variations []variation
+}
+
+type variation struct {
+	name   string
+	claims []experiment.Finding
+}
+
+// Conclude needs the result of every cell.
+func (s *Study) Conclude(ctx context.Context, results []harness.Result) (*Outcome, error) {
+	outcome, index := &Outcome{study: s}, experiment.Index(results)
+	for i, c := range s.Cases {
+		findings, err := find(ctx, c, index, s.computations[i])
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", s.Path, err)
+		}
+		if i == 0 {
+			outcome.Findings = findings
+			continue
+		}
+		// A claim that was not judged at first has no verdict to move.
+		judged := slices.DeleteFunc(findings.Claims, func(claim experiment.Finding) bool {
+			_, found := counterpart(claim, outcome.Claims)
+			return !found
+		})
+		if len(judged) > 0 {
+			outcome.variations = append(outcome.variations, variation{c.Name, judged})
+		}
+	}
+	return outcome, nil
+}
+
+func find(ctx context.Context, c experiment.Case, results experiment.Results, compute Computation) (f Findings, _ error) {
+	plots := map[string]experiment.Plot{}
+	for _, figure := range c.Figures {
+		plot := c.Plot(figure, results)
+		exhibit := exhibitOf(plot)
+		if plots[figure.Name], f.Exhibits = plot, append(f.Exhibits, exhibit); exhibit.Chart == nil {
+			f.Warnings = append(f.Warnings, fmt.Sprintf("figure %s is empty: no cell matches its `where`, or has a %s", figure.Name, figure.Y.Name))
+		}
+	}
+	var unjudged []error
+	for _, spec := range c.Claims {
+		if claim, err := measure(spec, plots[spec.Figure]); err != nil {
+			unjudged = append(unjudged, err)
+		} else {
+			f.Claims = append(f.Claims, claim)
+		}
+	}
+	if len(unjudged) > 0 {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("%d of the claims cannot be judged; the first because %v", len(unjudged), unjudged[0]))
+	}
+	if compute == nil {
+		return f, nil
+	}
+	computed, err := compute(ctx, Input{c, plots})
+	f.Exhibits, f.Claims, f.Data = append(f.Exhibits, computed.Exhibits...), append(f.Claims, computed.Claims...), computed.Data
+	f.Warnings = append(f.Warnings, computed.Warnings...)
+	slices.SortStableFunc(f.Exhibits, func(a, b Exhibit) int { return compareNames(a.Name, b.Name) })
+	slices.SortStableFunc(f.Claims, func(a, b experiment.Finding) int { return compareNames(a.Figure, b.Figure) })
+	return f, err
+}
+
+// compareNames puts "Figure 9" before "Figure 10", and takes "1a" and "1b" as equal.
+func compareNames(a, b string) int {
+	split := func(name string) (string, int) {
+		rest := strings.TrimLeftFunc(name, func(r rune) bool { return r < '0' || r > '9' })
+		number, _ := strconv.Atoi(rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789"))])
+		return name[:len(name)-len(rest)], number
+	}
+	aWord, aNumber := split(a)
+	bWord, bNumber := split(b)
+	return cmp.Or(cmp.Compare(aWord, bWord), cmp.Compare(aNumber, bNumber))
+}

@@ -1,0 +1,113 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/streamreplay/replay/app/internal/campaign"
+	"github.com/streamreplay/replay/app/internal/experiment"
+	"github.com/streamreplay/replay/app/internal/papers"
+	"github.com/streamreplay/replay/app/internal/settings"
+	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/reports"
+	"github.com/streamreplay/replay/trace"
+)
+
+func init() { register(runCommand) }
+
+type runner struct {
+	command   *cobra.Command
+	input     input
+	sweep     func() (harness.Sweep, error)
+	execution *execution
+	out       string
+	format    reports.Format
+	// commandLine is the same flags, as they override an experiment.
+	commandLine experiment.CommandLine
+}
+
+func runCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "run TRACE...|EXPERIMENT.yaml",
+		Short: "Replay traces against policies and cache sizes",
+		Long: "Replay traces against policies and cache sizes, or run an experiment file.\n" +
+			"Flags and traces given beside an experiment replace what its file says.",
+		Example: "  replay run trace.parquet\n" +
+			"  replay run trace.csv.gz --policy lru,sieve,lru-k:k=3 --cache-size 1%,10GiB --warmup 20% --out results\n" +
+			"  replay run experiment.yaml --seeds 10 --out results",
+		Args: needs("a trace or an experiment"),
+	}
+	flags := command.Flags()
+	r := &runner{command: command, sweep: settings.BindSweep(flags)}
+	bindFolder(command, &r.out, "write the results, a report and figures to this `folder`")
+	bindFormat(command, &r.format, "how to print the results", reports.Text, reports.Markdown, reports.CSV, reports.JSON)
+	r.execution = bindExecution(command)
+	r.input = bindInput(command)
+	r.commandLine = experiment.Watch(flags)
+	command.RunE = func(_ *cobra.Command, paths []string) error { return r.run(paths) }
+	return command
+}
+
+func (r *runner) run(args []string) error {
+	if index := slices.IndexFunc(args, experiment.IsFile); index >= 0 {
+		return r.runExperiment(args[index], slices.Delete(slices.Clone(args), index, index+1))
+	}
+	sweep, err := r.sweep()
+	if err != nil {
+		return err
+	}
+	resolved, err := settings.ResolveInputs(r.command.Context(), *r.input.options, args)
+	if err != nil {
+		return err
+	}
+	var parts []campaign.Part
+	for _, in := range resolved {
+		parts = append(parts, campaign.Part{
+			Name: in.Name, Files: in.Files, Recipe: settings.Recipe(*r.input.options), Sweep: sweep,
+			Open: func(context.Context) (*trace.Trace, error) { return r.input.open(r.command, false, in.Files...) },
+		})
+	}
+	table, err := r.execution.execute(parts, r.out, nil)
+	if table == nil {
+		return err
+	}
+	return errors.Join(err, table.Print(r.command.OutOrStdout(), r.format))
+}
+
+func (r *runner) runExperiment(path string, traces []string) error {
+	if slices.ContainsFunc(traces, experiment.IsFile) {
+		return errors.New("run takes one experiment at a time; run each with an --out of its own")
+	}
+	loaded, err := experiment.Load(path)
+	if err == nil {
+		err = loaded.Override(r.commandLine, traces, false)
+	}
+	if err != nil {
+		return err
+	}
+	var said sync.Map // a trace is read once for each of its settings
+	loaded.OnSkip = func(message string) {
+		if _, repeated := said.LoadOrStore(message, true); !repeated {
+			r.input.options.OnSkip(message)
+		}
+	}
+	study, err := papers.Prepare(r.command.Context(), loaded)
+	if err != nil {
+		return err
+	}
+	table, outcome, err := r.execution.conduct(study, r.out)
+	var printErr error
+	switch output := r.command.OutOrStdout(); {
+	case outcome != nil && r.format == reports.Text:
+		printErr = outcome.Print(output, true)
+	case outcome != nil && r.format == reports.Markdown:
+		_, printErr = output.Write(outcome.Markdown())
+	case table != nil:
+		printErr = table.Print(output, r.format)
+	}
+	return errors.Join(err, printErr)
+}

@@ -1,0 +1,92 @@
+// Package flat holds large pointer-free arrays: in memory, where it hides the
+// latency of indexing them at random, or spooled to disk.
+package flat
+
+import "unsafe"
+
+const (
+	hugePage = 2 << 20
+	// Smaller arrays stay in the processor's own caches unaided.
+	worthPrefetching = 64 << 10
+)
+
+// Make allocates n zero values, on huge pages where the system has them.
+func Make[T any](n int) []T {
+	values := make([]T, n)
+	if bytes := Bytes(values); len(bytes) >= hugePage {
+		adviseHugePages(bytes)
+	}
+	return values
+}
+
+// Grow returns values extended with zeros to at least n elements.
+func Grow[T any](values []T, n int) []T {
+	if n <= cap(values) {
+		return values[:max(n, len(values))]
+	}
+	grown := Make[T](max(n, cap(values)+cap(values)/2))[:n]
+	copy(grown, values)
+	return grown
+}
+
+// Resize returns a buffer of n elements whose contents are undefined.
+func Resize[T any](buffer []T, n int) []T {
+	if n <= cap(buffer) {
+		return buffer[:n]
+	}
+	return make([]T, n, n+n/8)
+}
+
+// Bytes views the memory of values, which must hold no pointers.
+func Bytes[T any](values []T) []byte {
+	var element T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(element)))
+}
+
+// Prefetcher asks the processor to load elements of some arrays ahead of use.
+type Prefetcher struct{ arrays []array }
+
+type array struct {
+	base   unsafe.Pointer
+	stride uintptr // in bits
+}
+
+// Track adds values to the arrays that p loads from.
+func Track[T any](p *Prefetcher, values []T) {
+	if len(Bytes(values)) >= worthPrefetching {
+		p.arrays = append(p.arrays, array{unsafe.Pointer(&values[0]), 8 * unsafe.Sizeof(values[0])})
+	}
+}
+
+// TrackBits is Track for a set.
+func TrackBits(p *Prefetcher, set Bits) {
+	if len(Bytes(set)) >= worthPrefetching {
+		p.arrays = append(p.arrays, array{unsafe.Pointer(&set[0]), 1})
+	}
+}
+
+// Prefetch starts loading the given elements of every tracked array. It is
+// only a hint, so an index out of range does no harm.
+func Prefetch[I ~uint32](p *Prefetcher, indices []I) {
+	if len(indices) == 0 {
+		return
+	}
+	for _, a := range p.arrays {
+		prefetch(a.base, a.stride, unsafe.Pointer(&indices[0]), len(indices))
+	}
+}
+
+// Bits is a set of small integers.
+type Bits []uint64
+
+// NewBits returns an empty set that can hold 0 to n-1.
+func NewBits(n int) Bits { return Make[uint64]((n + 63) / 64) }
+
+// Has reports whether i is in the set.
+func (b Bits) Has(i uint32) bool { return b[i>>6]&(1<<(i&63)) != 0 }
+
+// Set adds i.
+func (b Bits) Set(i uint32) { b[i>>6] |= 1 << (i & 63) }
+
+// Clear removes i.
+func (b Bits) Clear(i uint32) { b[i>>6] &^= 1 << (i & 63) }

@@ -1,0 +1,232 @@
+package proxy
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/quality"
+	"github.com/streamreplay/replay/internal/engine/tape"
+)
+
+// Policy is policies.Policy.
+type Policy interface {
+	Hit(Segment)
+	Miss(Segment)
+}
+
+// Watcher is policies.Watcher.
+type Watcher interface{ Watch(tape.Notice) }
+
+// Placer is policies.Placer.
+type Placer interface{ Place() }
+
+// Finisher is policies.Finisher.
+type Finisher interface{ Finish() }
+
+// Settings describe one cell.
+type Settings struct {
+	Capacity int64
+	Seed     uint64
+	// Tracks are those that the policy and the scoring need.
+	Tracks tape.Tracks
+	// Thins is set if the cache may hold part of a segment.
+	Thins bool
+	// ChoosesQuality is set if the policy may, so that no segment is too large for it.
+	ChoosesQuality bool
+	// Places is set if the policy is a layout, and so a Placer.
+	Places  bool
+	Layers  int
+	Playout quality.Playout
+	// Link sets the startup delays, if anyone wants them. Traced says that it is a bandwidth trace.
+	Link   *Link
+	Traced bool
+	// Window, if set, is given the counts of each of the tape's windows.
+	Window func(index int64, counts Counts)
+	// Progress, if set, is told how many more of the trace's rows are done.
+	Progress func(rows int64)
+}
+
+// Limited reports whether the link can thin what it carries.
+func (s *Settings) Limited() bool { return s.Layers > 0 && s.Traced && s.Tracks&tape.Plays != 0 }
+
+// replay is one cell under way.
+type replay struct {
+	cache    *Cache
+	policy   Policy
+	watcher  Watcher
+	simple   bool
+	counts   Counts
+	startups []startups // by flow
+	window   window
+	sample   layerSteps
+	lastTime int64
+
+	scoring, rehearsing bool
+	misses              []miss       // of the block
+	events              []tape.Event // of the block, not yet delivered
+	// pauseAt is the next access before which there is other work to do.
+	pauseAt, prefetchAt int
+	graded              *grader // nil when every access is at full quality
+}
+
+// Replay plays a tape against the policy that build makes.
+func Replay(ctx context.Context, t *tape.Tape, settings Settings, build func(*Cache) Policy) (Outcome, error) {
+	began := time.Now()
+	if settings.Link == nil {
+		settings.Link = SteadyLink(0, 1)
+	}
+	r := &replay{cache: newCache(t.Catalog, &settings), simple: t.Simple, startups: make([]startups, settings.Link.Flows())}
+	r.policy = build(r.cache)
+	r.cache.event = nil
+	if settings.Tracks&tape.Viewers != 0 {
+		r.watcher = mustBe[Watcher](r.policy, "it declared policies.Viewers but has no Watch method")
+	}
+	if settings.Thins || settings.Tracks&(tape.Plays|tape.Sessions) != 0 {
+		r.graded = newGrader(r)
+	}
+	r.settle(true)
+	r.counts.Elapsed = time.Since(began)
+	if settings.Places && !t.HasWarmup() {
+		r.rehearsing = true
+		if err := t.Play(ctx, settings.Tracks, r.playBlock); err != nil {
+			return Outcome{}, err
+		}
+		r.rehearsing = false
+	}
+	var rowsDone int64
+	err := t.Play(ctx, settings.Tracks, func(block *tape.Block) error {
+		if settings.Window != nil && block.Window != r.window.index {
+			r.endWindow()
+			r.window.index = block.Window
+		}
+		err := r.playBlock(block)
+		if settings.Progress != nil {
+			settings.Progress(block.RowsRead - rowsDone)
+			rowsDone = block.RowsRead
+		}
+		return err
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	if finisher, ok := r.policy.(Finisher); ok {
+		r.cache.event = &tape.Event{Time: r.lastTime}
+		finisher.Finish()
+	}
+	r.cache.block = nil // a caller may keep the cache, but has no use for the block
+	return Outcome{r.finalCounts(), r.sample, r.cache.notes}, nil
+}
+
+func mustBe[Role any](policy Policy, complaint string) Role {
+	role, ok := policy.(Role)
+	if !ok {
+		panic(complaint)
+	}
+	return role
+}
+
+func (r *replay) playBlock(block *tape.Block) error {
+	began := time.Now()
+	r.cache.block, r.events, r.pauseAt, r.prefetchAt = block, block.Events, 0, 0
+	if !r.rehearsing {
+		r.counts.Add(block.Scored)
+	}
+	if r.graded != nil {
+		r.graded.begin(block)
+	}
+	from := 0
+	for _, mark := range block.Marks {
+		r.playRun(from, int(mark.Index))
+		from = int(mark.Index)
+		r.follow(mark)
+	}
+	r.playRun(from, len(block.Segments))
+	r.deliver(len(block.Segments))
+	if r.graded == nil {
+		r.scoreWhole(block)
+	}
+	if len(block.Times) > 0 {
+		r.lastTime = block.Times[len(block.Times)-1]
+	}
+	r.counts.Elapsed += time.Since(began)
+	if r.cache.wrapped < 0 {
+		return errors.New("the origin sent more than 8 EiB, the most that can be counted; use smaller segments")
+	}
+	return nil
+}
+
+func (r *replay) follow(mark tape.Mark) {
+	switch {
+	case r.rehearsing:
+	case mark.Kind != tape.WarmupEnds:
+		r.scoring = mark.Kind == tape.ScoringOn
+	case r.cache.settings.Places:
+		c := r.cache
+		r.deliver(int(mark.Index))
+		c.at = int(mark.Index) // the first scored row's first access
+		mustBe[Placer](r.policy, "it declared policies.Layout but has no Place method").Place()
+		r.settle(true)
+	}
+}
+
+// playRun plays accesses that are all scored or all not.
+func (r *replay) playRun(from, to int) {
+	if r.graded != nil {
+		r.graded.play(from, to)
+	} else {
+		r.playWhole(from, to)
+	}
+	r.settle(r.scoring)
+}
+
+// settle books what the policy has fetched and evicted since the last call.
+func (r *replay) settle(scored bool) {
+	c := r.cache
+	if scored && !r.rehearsing {
+		r.chargeOrigin(c.fetched)
+		r.counts.Evictions += c.evictions
+	}
+	c.fetched, c.evictions = 0, 0
+}
+
+func (r *replay) chargeOrigin(bytes int64) {
+	r.counts.OriginBytes += bytes
+	r.cache.wrapped |= r.counts.OriginBytes
+}
+
+// pause does the work that comes before access i: notices to the policy, and
+// loading the state of the accesses soon to come.
+func (r *replay) pause(i int) {
+	const stride = 16
+	if i >= r.prefetchAt {
+		segments := r.cache.block.Segments
+		flat.Prefetch(&r.cache.state, segments[min(i+2*stride, len(segments)):min(i+3*stride, len(segments))])
+		r.prefetchAt = i + stride
+	}
+	r.pauseAt = r.prefetchAt
+	if len(r.events) > 0 {
+		if r.deliver(i); len(r.events) > 0 {
+			r.pauseAt = min(r.pauseAt, int(r.events[0].Index))
+		}
+	}
+}
+
+func (r *replay) deliver(upTo int) {
+	c := r.cache
+	for ; len(r.events) > 0 && int(r.events[0].Index) <= upTo; r.events = r.events[1:] {
+		r.settle(r.scoring)
+		c.at, c.event = upTo, &r.events[0]
+		r.watcher.Watch(c.event.Notice)
+		r.settle(c.event.Scored)
+	}
+	c.event = nil
+}
+
+// passBy handles a segment that is larger than the cache.
+func (r *replay) passBy(s Segment) {
+	if r.watcher != nil {
+		r.watcher.Watch(tape.Notice{Kind: tape.Passed, Viewer: r.cache.Viewer(), From: s, To: s})
+	}
+}

@@ -1,0 +1,69 @@
+package sampling
+
+import (
+	"math"
+
+	"github.com/streamreplay/replay/internal/engine/proxy"
+)
+
+// Miniature is the cache that a sample is replayed in, in place of a real one.
+type Miniature struct {
+	CacheBytes int64
+
+	scale           *Scale
+	wholeCacheBytes int64
+	// What the whole trace has for each that the sample has.
+	room, misses, missedBytes float64
+}
+
+// WarmupRows returns how many of the sample's rows stand for some of the trace's.
+func (s *Scale) WarmupRows(rows int64) int64 { return times(rows, 1/s.requests) }
+
+// Enlarge turns the counts of a miniature's replay into estimates for the whole
+// trace. Means over viewings of what layers they got stay the sample's.
+func (m Miniature) Enlarge(counts *proxy.Counts) {
+	sample, scale := *counts, m.scale
+	counts.Requests, counts.Accesses = times(sample.Requests, scale.requests), times(sample.Accesses, scale.requests)
+	counts.Viewings, counts.Bytes = times(sample.Viewings, scale.viewings), times(sample.Bytes, scale.bytes)
+	counts.Layered.Starved = times(sample.Layered.Starved, scale.requests)
+
+	misses := atMost(m.misses, sample.Misses, counts.Accesses)
+	counts.Misses, counts.Evictions = times(sample.Misses, misses), times(sample.Evictions, misses)
+	counts.QualityHits = float64(counts.Accesses - counts.Misses)
+	if hits := sample.Accesses - sample.Misses; hits > 0 {
+		counts.QualityHits = counts.QualityHits / float64(hits) * sample.QualityHits
+	}
+
+	missedBytes := atMost(m.missedBytes, sample.Bytes-sample.BytesHit, counts.Bytes)
+	counts.BytesHit = max(0, counts.Bytes-times(sample.Bytes-sample.BytesHit, missedBytes))
+	counts.OriginBytes = times(sample.OriginBytes, missedBytes)
+	counts.SegmentsHeld, counts.BytesHeld = times(sample.SegmentsHeld, m.room), min(times(sample.BytesHeld, m.room), m.wholeCacheBytes)
+
+	// Rounding the running total keeps the delays' sum equal to the delayed starts.
+	delayed := atMost(m.misses*scale.viewings/scale.requests, sample.DelayedStarts, counts.Viewings)
+	counts.DelayedStarts = times(sample.DelayedStarts, delayed)
+	counts.Delays = nil
+	var before int64
+	for _, delay := range sample.Delays {
+		after := before + delay.Starts
+		if delay.Starts = times(after, delayed) - times(before, delayed); delay.Starts > 0 {
+			counts.Delays = append(counts.Delays, delay)
+		}
+		before = after
+	}
+}
+
+// atMost lowers a factor so that it takes count no higher than limit.
+func atMost(factor float64, count, limit int64) float64 {
+	if count == 0 {
+		return factor
+	}
+	return min(factor, float64(limit)/float64(count))
+}
+
+func times(count int64, factor float64) int64 {
+	if factor == 1 { // exact however large
+		return count
+	}
+	return int64(min(math.Round(float64(count)*factor), math.Nextafter(math.MaxInt64, 0)))
+}

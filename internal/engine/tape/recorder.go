@@ -1,0 +1,336 @@
+package tape
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/streamreplay/replay/internal/engine/rows"
+)
+
+const blockAccesses = 32 << 10
+
+// recorder cuts rows into accesses, and interleaves those of paced rows.
+type recorder struct {
+	ctx       context.Context //nolint:containedctx // lives for one call, and is polled at each block
+	tape      *Tape
+	sizes     []int64
+	tracks    Tracks
+	summary   rows.Summary
+	block     Block
+	failure   error
+	schedule  schedule
+	audience  *audience // nil without the Viewers track
+	sessions  *sessions // nil without the Sessions track
+	windowEnd int64
+
+	rowsRead     int64
+	viewingsSeen int64
+	// firstScored is the first viewing to start after the warm-up.
+	firstScored int64
+	scoring     bool
+}
+
+// row is one row of the trace, with its time counted from the first.
+type row struct {
+	time, object, offset, length, viewing int64
+	play                                  Play
+	starts, scored                        bool
+}
+
+func newRecorder(ctx context.Context, t *Tape) *recorder {
+	r := &recorder{ctx: ctx, tape: t, sizes: t.Catalog.Sizes, tracks: t.options.Tracks, summary: t.set.Summary(), firstScored: math.MaxInt64}
+	r.schedule, r.windowEnd = newSchedule(), cmp.Or(t.options.Window, math.MaxInt64)
+	if r.tracks&Viewers != 0 {
+		r.audience = &audience{objects: t.Catalog.Objects}
+		if r.summary.HasViewings {
+			r.audience.live = map[int64]Viewer{}
+		}
+	}
+	return r
+}
+
+func (r *recorder) record() (err error) {
+	if r.tracks&Sessions != 0 {
+		if r.sessions, err = newSessions(r.ctx, r.tape.set); err != nil {
+			return err
+		}
+	}
+	columns, add := rows.AllColumns&^rows.Only(rows.Size), r.addRows
+	if r.tape.Simple && r.tracks&(Viewers|Plays|Sessions) == 0 && r.tape.options.Window == 0 {
+		columns, add = rows.Only(rows.Object), r.addSimpleRows
+		if r.tracks&Times != 0 || r.tape.options.WarmupTime > 0 {
+			columns |= rows.Only(rows.Time)
+		}
+	}
+	if err := r.tape.set.Scan(r.ctx, columns, add); err != nil {
+		return err
+	}
+	r.playUntil(math.MaxInt64)
+	r.flush()
+	if r.failure == nil && r.viewingsSeen <= r.firstScored {
+		return fmt.Errorf("%s: every viewing starts in the warm-up, so nothing is left to score; use a shorter --warmup", r.tape.set.Name())
+	}
+	return r.failure
+}
+
+func (r *recorder) flush() {
+	r.block.RowsRead = r.rowsRead
+	if r.failure == nil {
+		r.failure = cmp.Or(r.ctx.Err(), r.tape.store(&r.block))
+	}
+	r.block.reset()
+}
+
+func (r *recorder) mark(kind MarkKind) {
+	r.block.Marks = append(r.block.Marks, Mark{int32(len(r.block.Segments)), kind})
+}
+
+func (r *recorder) setScoring(scoring bool) {
+	if r.scoring = scoring; scoring {
+		r.mark(ScoringOn)
+	} else {
+		r.mark(ScoringOff)
+	}
+}
+
+// endWarmup ends the warm-up if the row about to be read lies after it.
+func (r *recorder) endWarmup(time int64) bool {
+	if r.rowsRead < r.tape.options.WarmupRows || time < r.tape.options.WarmupTime {
+		return false
+	}
+	r.firstScored = r.viewingsSeen
+	r.mark(WarmupEnds)
+	return true
+}
+
+// addSimpleRows is addRows where a row is just one access.
+func (r *recorder) addSimpleRows(batch *rows.Batch) error {
+	b, content, objects, unscored := &r.block, r.tape.Catalog, batch[rows.Object], 0
+	for i, object := range objects {
+		if !r.scoring {
+			var time int64
+			if r.tape.options.WarmupTime > 0 {
+				time = batch[rows.Time][i] - r.summary.FirstTime
+			}
+			if r.viewingsSeen = r.rowsRead; r.endWarmup(time) {
+				r.setScoring(true)
+			} else {
+				r.rowsRead++
+				unscored++
+			}
+		}
+		b.Segments = append(b.Segments, content.FirstOfObject(object))
+	}
+	r.countSimpleRows(objects[unscored:])
+	if r.tracks&Times != 0 {
+		for _, time := range batch[rows.Time] {
+			b.Times = append(b.Times, time-r.summary.FirstTime)
+		}
+	}
+	r.viewingsSeen = r.rowsRead
+	if len(b.Segments) >= blockAccesses {
+		r.flush()
+	}
+	return r.failure
+}
+
+func (r *recorder) countSimpleRows(objects []int64) {
+	count, sizes := int64(len(objects)), r.tape.Catalog.Objects.Size
+	totals := Totals{Requests: count, Accesses: count, Viewings: count}
+	for _, object := range objects {
+		totals.Bytes += sizes[object]
+	}
+	r.block.Scored.Add(totals)
+	r.rowsRead += count
+}
+
+func (r *recorder) addRows(batch *rows.Batch) error {
+	for i, object := range batch[rows.Object] {
+		next := row{
+			time: batch[rows.Time][i] - r.summary.FirstTime, object: object, viewing: r.rowsRead,
+			offset: batch[rows.Offset][i], length: batch[rows.Length][i],
+			play: Play{Bitrate: batch[rows.Bitrate][i], ClientBitrate: batch[rows.ClientBitrate][i]},
+		}
+		if r.summary.HasViewings {
+			next.viewing = batch[rows.Viewing][i]
+		}
+		r.playUntil(2 * next.time)
+		r.makeRoom(next.time)
+		if r.firstScored == math.MaxInt64 {
+			r.endWarmup(next.time)
+		}
+		if next.starts = next.viewing == r.viewingsSeen; next.starts {
+			r.viewingsSeen++
+		}
+		next.scored = next.viewing >= r.firstScored
+		if err := r.addRow(&next); err != nil {
+			return fmt.Errorf("%s: row %d in time order: %w", r.tape.set.Name(), r.rowsRead+1, err)
+		}
+		if r.rowsRead++; r.failure != nil {
+			break
+		}
+	}
+	return r.failure
+}
+
+// addRow records what a row does on arrival, and schedules the rest.
+func (r *recorder) addRow(next *row) error {
+	p, firstBytes, err := r.cut(next)
+	if err != nil {
+		return err
+	}
+	if r.audience != nil {
+		notice, due := r.audience.arrive(next, p.segment)
+		if p.viewer = notice.Viewer; due {
+			r.notify(notice, next.time, next.scored)
+		}
+	}
+	if r.sessions != nil {
+		p.seat = r.sessions.arrive(next)
+	}
+	r.access(&p, next.time, firstBytes)
+	if next.scored {
+		r.countRow(next)
+	}
+	for p.play.Bitrate == 0 && p.segment < p.last && r.failure == nil {
+		p.segment++
+		r.access(&p, next.time, p.bytesOfSegment())
+	}
+	switch {
+	case p.segment < p.last:
+		p.segment, p.lane = p.segment+1, r.schedule.lane(p.step.whole)
+		r.schedule.add(&p, p.due.whole == next.time+p.step.whole)
+	case r.audience != nil:
+		p.due, p.ending, p.lane = instant{whole: p.endsAt}, true, r.schedule.lane(silence)
+		r.schedule.add(&p, p.play.Bitrate == 0)
+	}
+	return nil
+}
+
+// cut returns a playback at the row's first segment and due at its second, and
+// the bytes read from the first.
+func (r *recorder) cut(next *row) (p playback, firstBytes int64, err error) {
+	content := r.tape.Catalog
+	step, base, end := content.SegmentBytes(next.object), content.FirstOfObject(next.object), next.offset+next.length
+	p = playback{stepBytes: step, segment: base, last: base, row: r.rowsRead, play: next.play, scored: next.scored, endsAt: next.time + silence}
+	firstBytes = next.length
+	if end > step {
+		first, last := next.offset/step, (end-1)/step
+		p.segment, p.last, p.lastBytes = base+Segment(first), base+Segment(last), end-last*step
+		firstBytes = min(next.length, step-(next.offset-first*step))
+	}
+	if bitrate := next.play.Bitrate; bitrate > 0 {
+		whole, ok := playingTime(next.length, bitrate)
+		if !ok {
+			return p, 0, fmt.Errorf("it would play for more than %d years; check that bitrate is in bit/s", maxPlayingYears)
+		}
+		p.endsAt = next.time + whole.whole + min(whole.remainder, 1)
+		p.due, _ = playingTime(firstBytes, bitrate)
+		p.due.whole += next.time
+		p.step, _ = playingTime(min(step, next.length), bitrate)
+	}
+	return p, firstBytes, nil
+}
+
+// bytesOfSegment returns what is read from any segment but the first.
+func (p *playback) bytesOfSegment() int64 {
+	if p.segment == p.last {
+		return p.lastBytes
+	}
+	return p.stepBytes
+}
+
+// countRow follows the first access of a scored row.
+func (r *recorder) countRow(next *row) {
+	b := &r.block
+	b.Scored.Requests++
+	if !next.starts {
+		return
+	}
+	b.Scored.Viewings++
+	if r.tape.Simple {
+		return
+	}
+	startupBits := 8 * min(next.length, StartupBytes)
+	if bitrate := next.play.Bitrate; bitrate > 0 {
+		const startupSeconds, huge = 2, math.MaxInt64 / 8
+		startupBits = min(8*min(next.length, huge), startupSeconds*min(bitrate, huge))
+	}
+	b.Starts = append(b.Starts, Start{Index: int32(len(b.Segments) - 1), Viewing: next.viewing, Bits: startupBits})
+}
+
+// playUntil records everything scheduled with a key up to the given one.
+func (r *recorder) playUntil(key int64) {
+	s := &r.schedule
+	for slot := s.take(key); slot != 0 && r.failure == nil; slot = s.take(key) {
+		p := &s.playbacks[slot]
+		if p.ending {
+			if notice, due := r.audience.endRow(p.viewer); due {
+				r.notify(notice, p.due.whole, p.scored)
+			}
+			s.release(slot)
+			continue
+		}
+		r.access(p, p.due.whole, p.bytesOfSegment())
+		switch {
+		case p.segment < p.last:
+			p.advance()
+			s.put(slot, true)
+		case r.audience != nil:
+			p.due, p.ending = instant{whole: p.endsAt}, true
+			s.put(slot, false)
+		default:
+			s.release(slot)
+		}
+	}
+}
+
+func (r *recorder) notify(notice Notice, time int64, scored bool) {
+	r.block.Events = append(r.block.Events, Event{notice, time, int32(len(r.block.Segments)), scored})
+}
+
+// makeRoom starts a new block if an access at the given time needs one.
+func (r *recorder) makeRoom(time int64) {
+	if len(r.block.Segments) >= blockAccesses || time >= r.windowEnd {
+		r.startBlock(time)
+	}
+}
+
+func (r *recorder) startBlock(time int64) {
+	r.flush()
+	if window := r.tape.options.Window; window > 0 {
+		r.block.Window = time / window
+		r.windowEnd = (r.block.Window + 1) * window
+	}
+}
+
+func (r *recorder) access(p *playback, time, bytes int64) {
+	b := &r.block
+	r.makeRoom(time)
+	if p.scored != r.scoring {
+		r.setScoring(p.scored)
+	}
+	if p.scored {
+		b.Scored.Accesses++
+		b.Scored.Bytes += bytes
+		if bytes != p.stepBytes && bytes != r.sizes[p.segment] {
+			b.Parts = append(b.Parts, Part{int32(len(b.Segments)), bytes})
+		}
+	}
+	b.Segments = append(b.Segments, p.segment)
+	if r.tracks&Times != 0 {
+		b.Times = append(b.Times, time)
+	}
+	if r.audience != nil {
+		b.Viewers = append(b.Viewers, p.viewer)
+		r.audience.viewers[p.viewer].segment = p.segment
+	}
+	if r.tracks&Plays != 0 {
+		b.Plays = append(b.Plays, p.play)
+	}
+	if r.sessions != nil {
+		b.Sessions = append(b.Sessions, r.sessions.access(p.seat, time, p.segment == p.last))
+	}
+}

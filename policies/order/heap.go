@@ -1,0 +1,106 @@
+package order
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/policies"
+)
+
+// Rank orders segments by Major, then Minor; the least is evicted first.
+type Rank struct{ Major, Minor uint64 }
+
+// FloatRank ranks by a value that is not negative, then by minor.
+func FloatRank(value float64, minor int64) Rank { return Rank{math.Float64bits(value), uint64(minor)} }
+
+// Less reports whether r comes before other.
+func (r Rank) Less(other Rank) bool { return r.below(other) != 0 }
+
+// below is Less as 1 or 0, without a branch.
+func (r Rank) below(other Rank) uint64 {
+	_, borrow := bits.Sub64(r.Minor, other.Minor, 0)
+	_, borrow = bits.Sub64(r.Major, other.Major, borrow)
+	return borrow
+}
+
+// Entry is a segment with the rank that it had when it entered a Heap.
+type Entry struct {
+	Rank
+	Segment policies.Segment
+}
+
+// Heap is a four-way heap with the least rank on top. It has no index, so a hit
+// never touches it: see Settle. Its zero value is empty.
+type Heap struct{ entries []Entry }
+
+// Len returns the number of entries.
+func (h *Heap) Len() int { return len(h.entries) }
+
+// Top returns the least entry, which must exist.
+func (h *Heap) Top() Entry { return h.entries[0] }
+
+// Push adds an entry.
+func (h *Heap) Push(s policies.Segment, rank Rank) {
+	h.entries = flat.Grow(h.entries, len(h.entries)+1)
+	at := len(h.entries) - 1
+	for at > 0 && rank.Less(h.entries[(at-1)/4].Rank) {
+		h.entries[at] = h.entries[(at-1)/4]
+		at = (at - 1) / 4
+	}
+	h.entries[at] = Entry{rank, s}
+}
+
+// Pop removes the least entry, which must exist.
+func (h *Heap) Pop() Entry {
+	top, last := h.entries[0], h.entries[len(h.entries)-1]
+	if h.entries = h.entries[:len(h.entries)-1]; len(h.entries) > 0 {
+		h.sink(0, last)
+	}
+	return top
+}
+
+// Settle brings the segment whose current rank is least to the top, and returns
+// it. It is exact provided that ranks only ever rise.
+func (h *Heap) Settle(current func(policies.Segment) Rank) Entry {
+	for {
+		top := h.entries[0]
+		rank := current(top.Segment)
+		if rank == top.Rank {
+			return top
+		}
+		h.sink(0, Entry{rank, top.Segment})
+	}
+}
+
+// DeleteFunc removes the entries that stale accepts.
+func (h *Heap) DeleteFunc(stale func(Entry) bool) {
+	h.entries = slices.DeleteFunc(h.entries, stale)
+	for at := min(len(h.entries)/4, len(h.entries)-1); at >= 0; at-- {
+		h.sink(at, h.entries[at])
+	}
+}
+
+func (h *Heap) sink(at int, entry Entry) {
+	entries := h.entries
+	for first := 4*at + 1; first < len(entries); first = 4*at + 1 {
+		least := first
+		if first+4 <= len(entries) {
+			left := first + int(entries[first+1].below(entries[first].Rank))
+			right := first + 2 + int(entries[first+3].below(entries[first+2].Rank))
+			least = left + (right-left)*int(entries[right].below(entries[left].Rank))
+		} else {
+			for child := first + 1; child < len(entries); child++ {
+				if entries[child].Less(entries[least].Rank) {
+					least = child
+				}
+			}
+		}
+		if !entries[least].Less(entry.Rank) {
+			break
+		}
+		entries[at], at = entries[least], least
+	}
+	entries[at] = entry
+}

@@ -1,0 +1,36 @@
+package weblog
+
+import (
+	"bytes"
+
+	"github.com/streamreplay/replay/trace/internal/field"
+	"github.com/streamreplay/replay/trace/internal/lines"
+)
+
+func init() {
+	register(Kind{
+		Name: "squid", Summary: "Squid's native access log",
+		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(behindSyslog(parseSquid, sample), sample) },
+		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
+			return l.fixedFormat("Squid log", behindSyslog(parseSquid, sample), sample, end, target, status, sent, client), nil
+		},
+	})
+}
+
+// parseSquid reads Squid's native format.
+func parseSquid(line []byte, r *record) error {
+	var words [7][]byte
+	rest := line
+	for i := range words {
+		words[i], rest = cutWord(rest)
+	}
+	result, code, _ := bytes.Cut(words[3], []byte("/"))
+	if _, isCode := field.PlainInteger(code); !isCode || len(code) != 3 || len(words[6]) == 0 || words[0][0]-'0' > 9 {
+		return commentOr(line, errNotSquid)
+	}
+	for i, to := range [...]role{end, milliseconds, client, ignored, sent, method, target} {
+		r.set(to, words[i])
+	}
+	r.values[ignored], r.values[cacheResult], r.values[status] = nil, result, code
+	return nil
+}
