@@ -71,6 +71,16 @@ type Finisher interface {
 	Finish()
 }
 
+// Forgetter is a policy that can be told when the server removes a segment, because
+// it has expired or been purged. Under any other policy a removed segment keeps its
+// space until it is evicted, and its next access, though scored as a miss, reaches Hit.
+type Forgetter interface {
+	Policy
+	// Forget is called just before the server drops a held segment. The policy must
+	// take it out of its queues, and neither store nor evict.
+	Forget(Segment)
+}
+
 // Viewer numbers a live viewing. Numbers are small, and are given out again
 // after Stopped, so they can index a slice.
 type Viewer = tape.Viewer

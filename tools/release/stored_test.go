@@ -93,3 +93,19 @@ func TestStoredComparisonIsRepeated(t *testing.T) {
 		t.Errorf("got %+v\nwant %+v", got, want)
 	}
 }
+
+// A baseline from a release must not look like a run on other inputs.
+func TestStoredRunsAreOfTheSameInputs(t *testing.T) {
+	s := firstRelease(t)
+	for stored, experiment := range map[string]string{"results": "experiment.yaml", "generated": "generated.yaml"} {
+		s.replay("run " + experiment + " --out again-" + stored)
+		before, err := reports.Load(s.dir + "/" + stored)
+		s.check(err)
+		after, err := reports.Load(s.dir + "/again-" + stored)
+		s.check(err)
+		if was, is := before.Results()[0], after.Results()[0]; was.Input != is.Input || was.Settings != is.Settings {
+			t.Errorf("%s had the input %s and %s, and now has %s and %s", experiment, was.Input, was.Settings, is.Input, is.Settings)
+		}
+		s.replay("compare " + stored + " again-" + stored)
+	}
+}

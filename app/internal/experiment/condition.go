@@ -193,7 +193,9 @@ func (p *planner) generatedCondition(ctx context.Context, all keyed) ([]*conditi
 	}
 	// Defaults are part of the recipe, as a later release may change them.
 	recipe := all[generatorKind].String()
-	flags.VisitAll(func(flag *pflag.Flag) { recipe += fmt.Sprintf(" %s=%q", flag.Name, flag.Value) })
+	for _, key := range keysOf(flags) {
+		recipe += fmt.Sprintf(" %s=%q", key, flags.Lookup(key).Value)
+	}
 	c := &condition{title: all[generatorKind].String()}
 	if all.has(generatorName) {
 		c.title = all[generatorName].String()

@@ -50,8 +50,10 @@ func BindInput(flags *pflag.FlagSet) *trace.Options {
 	return options
 }
 
-// Recipe writes out every option that can change what a file reads as.
-func Recipe(options trace.Options) string {
-	options.OnFile, options.OnSkip = nil, nil
-	return fmt.Sprintf("%+v", options)
+// Recipe writes out every option that can change what a file reads as. Stored results
+// hold its digest, so the text is fixed: a new option is appended only when it is set.
+func Recipe(o trace.Options) string {
+	return fmt.Sprintf("{Format:%s Columns:%v VersionOnResize:%t LogFormat:%s Query:%s VideoPattern:%s Strict:%t "+
+		"EpochUnit:%s DateOrder:%s Decimal:%s Encoding:%s OnFile:<nil> OnSkip:<nil>}",
+		o.Format, o.Columns, o.VersionOnResize, o.LogFormat, o.Query, o.VideoPattern, o.Strict, o.EpochUnit, o.DateOrder, o.Decimal, o.Encoding)
 }
