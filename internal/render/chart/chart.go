@@ -28,6 +28,16 @@ type Figure struct {
 	// NameAll keeps every line in the legend for as long as they fit there.
 	NameAll bool
 	Series  []Series
+	// Marks are numbers from elsewhere, to compare the lines with.
+	Marks []Marks
+}
+
+// Marks are diamonds that no line joins. A point's interval is a stated range.
+type Marks struct {
+	Name string
+	// Like names the series whose colour they take. They are black if there is none.
+	Like   string
+	Points []Point
 }
 
 // Tick is a labelled place on an axis.
@@ -58,6 +68,7 @@ const (
 	Offline       // dashed
 	Bound         // dotted and grey
 	Featured      // thick, in colours of its own
+	Subject       // what the figure is about: black, thickest, and over the others
 )
 
 // MostFeatured is how many Featured lines can be told apart.
@@ -101,20 +112,40 @@ func (f Figure) SVG() []byte {
 func (f Figure) cleaned() Figure {
 	var drawable []Series
 	for _, series := range f.Series {
-		series.Points = slices.DeleteFunc(slices.Clone(series.Points), func(p Point) bool {
-			return math.IsNaN(p.X+p.Y) || math.IsInf(p.X+p.Y, 0)
-		})
-		slices.SortStableFunc(series.Points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
-		for _, point := range series.Points {
-			f.LogX, f.LogY = f.LogX && point.X > 0, f.LogY && point.Y > 0 && (point.Low > 0 || !point.hasInterval())
-		}
-		if len(series.Points) > 0 {
+		if series.Points = finite(series.Points); len(series.Points) > 0 {
 			drawable = append(drawable, series)
 		}
 	}
-	f.Series = drawable
+	var marked []Marks
+	for _, marks := range f.Marks {
+		if marks.Points = finite(marks.Points); len(marks.Points) > 0 && len(drawable) > 0 {
+			marked = append(marked, marks)
+		}
+	}
+	f.Series, f.Marks = drawable, marked
+	for _, point := range f.points() {
+		f.LogX, f.LogY = f.LogX && point.X > 0, f.LogY && point.Y > 0 && (point.Low > 0 || !point.hasInterval())
+	}
 	f.LogX, f.LogY = f.LogX && len(drawable) > 0, f.LogY && len(drawable) > 0
 	return f
+}
+
+// finite returns the points that can be drawn, from left to right.
+func finite(points []Point) []Point {
+	points = slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return math.IsNaN(p.X+p.Y) || math.IsInf(p.X+p.Y, 0) })
+	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+	return points
+}
+
+// points returns all that the axes must span.
+func (f Figure) points() (points []Point) {
+	for _, series := range f.Series {
+		points = append(points, series.Points...)
+	}
+	for _, marks := range f.Marks {
+		points = append(points, marks.Points...)
+	}
+	return points
 }
 
 func (p Point) hasInterval() bool { return p.Low < p.High && !math.IsInf(p.High-p.Low, 0) }

@@ -77,3 +77,31 @@ func TestALoneOfflineLineLooksTheSameOnEveryFigure(t *testing.T) {
 		t.Error("two offline lines look the same")
 	}
 }
+
+func TestTheSubjectIsThickestAndDrawnLast(t *testing.T) {
+	level := func(role Role, y float64) Series {
+		return Series{Role: role, Points: []Point{{X: 1, Y: y}, {X: 2, Y: y}}}
+	}
+	svg := string(Figure{Series: []Series{level(Subject, 1), level(Featured, 2)}}.SVG())
+	// The lines come before their samples in the legend.
+	if subject, featured := strings.Index(svg, "stroke-width:3.2"), strings.Index(svg, "stroke-width:2.6"); featured < 0 || subject < featured {
+		t.Errorf("the subject is at %d, and the better line at %d", subject, featured)
+	}
+}
+
+func TestMarksAreNamedAndWithinTheAxes(t *testing.T) {
+	figure := Figure{
+		Series: []Series{{Name: "lru", Points: []Point{{X: 1, Y: 1}, {X: 2, Y: 2}}}},
+		Marks: []Marks{
+			{Name: "<stated>", Like: "lru", Points: []Point{{X: 2, Y: 60, Low: 50, High: 70}}},
+			{Name: "nowhere", Points: []Point{{X: 1, Y: math.NaN()}}},
+		},
+	}
+	svg := string(figure.SVG())
+	if !strings.Contains(svg, "&lt;stated&gt;") || !strings.Contains(svg, ">70<") || strings.Contains(svg, "nowhere") {
+		t.Error("want the drawable marks alone in the legend, and the axis up to 70")
+	}
+	if lines := figure.styled(); diamondsOf(figure.Marks[0], lines).stroke.Color != lines[0].stroke.Color {
+		t.Error("the marks lack their line's colour")
+	}
+}

@@ -34,13 +34,11 @@ func (f Figure) axes(fontSize vg.Length, mostLabels float64) *plot.Plot {
 		sans(&axis.Tick.Label, fontSize)
 		axis.Padding, axis.Tick.Length, axis.Tick.Marker = 0, 3, plot.TickerFunc(roundTicks)
 	}
-	for _, series := range f.Series {
-		for _, point := range series.Points {
-			p.X.Min, p.X.Max = min(p.X.Min, point.X), max(p.X.Max, point.X)
-			p.Y.Min, p.Y.Max = min(p.Y.Min, point.Y), max(p.Y.Max, point.Y)
-			if point.hasInterval() {
-				p.Y.Min, p.Y.Max = min(p.Y.Min, point.Low), max(p.Y.Max, point.High)
-			}
+	for _, point := range f.points() {
+		p.X.Min, p.X.Max = min(p.X.Min, point.X), max(p.X.Max, point.X)
+		p.Y.Min, p.Y.Max = min(p.Y.Min, point.Y), max(p.Y.Max, point.Y)
+		if point.hasInterval() {
+			p.Y.Min, p.Y.Max = min(p.Y.Min, point.Low), max(p.Y.Max, point.High)
 		}
 	}
 	if len(f.Series) > 0 {
@@ -88,9 +86,7 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 }
 
 func (f Figure) hasWholeYs() bool {
-	return !slices.ContainsFunc(f.Series, func(s Series) bool {
-		return slices.ContainsFunc(s.Points, func(p Point) bool { return p.Y != math.Trunc(p.Y) || p.hasInterval() })
-	})
+	return !slices.ContainsFunc(f.points(), func(p Point) bool { return p.Y != math.Trunc(p.Y) || p.hasInterval() })
 }
 
 // wholeTicks is roundTicks with steps of at least 1.
@@ -122,8 +118,8 @@ func (f Figure) drawMain(canvas draw.Canvas, lines []line) {
 	sans(&legend.TextStyle, 10)
 	legend.Top, legend.Left, legend.Padding, legend.YOffs, legend.ThumbnailWidth = true, true, 4, -24, 26
 	var legendWidth vg.Length
-	addEntry := func(name string, l line) {
-		legend.Add(name, l)
+	addEntry := func(name string, sample plot.Thumbnailer) {
+		legend.Add(name, sample)
 		legendWidth = max(legendWidth, legend.TextStyle.Width(name)+44)
 	}
 	unnamed := 0
@@ -138,10 +134,17 @@ func (f Figure) drawMain(canvas draw.Canvas, lines []line) {
 	if unnamed > 0 {
 		addEntry(fmt.Sprintf("%d more, each below", unnamed), line{stroke: faint})
 	}
-	for _, l := range slices.Backward(lines) {
-		if l.named {
-			p.Add(l)
+	for _, onTop := range []bool{false, true} {
+		for _, l := range slices.Backward(lines) {
+			if l.named && (l.Role == Subject) == onTop {
+				p.Add(l)
+			}
 		}
+	}
+	for _, marks := range f.Marks {
+		drawn := diamondsOf(marks, lines)
+		addEntry(label(marks.Name, longestLegend), drawn)
+		p.Add(drawn)
 	}
 	p.Draw(draw.Crop(canvas, 0, -legendWidth, 0, 0))
 	legend.Draw(draw.Crop(canvas, canvas.Size().X-legendWidth+12, 0, 0, 0))

@@ -106,6 +106,8 @@ func (l *line) dress(number int) {
 		l.stroke.Color, l.stroke.Dashes = rgb(0x666666), boundDashes[number%len(boundDashes)]
 	case Featured:
 		l.stroke.Color, l.stroke.Width = featuredPalette[number%len(featuredPalette)], 2.6
+	case Subject:
+		l.stroke.Color, l.stroke.Width, l.glyph.Radius = color.Black, 3.2, 3.8
 	case Ordinary:
 	}
 	if l.glyph.Color = l.stroke.Color; len(l.Points) > 1 && (l.Steps || l.Role == Bound || len(l.Points) > mostMarkers) {
