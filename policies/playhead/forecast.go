@@ -141,10 +141,10 @@ func (f *forecast) paceOf(title policies.Title) float64 {
 }
 
 // leave unseats a viewer, and returns the segments that were waiting for them.
-func (f *forecast) leave(id policies.Viewer) (left stretch, ok bool) {
+func (f *forecast) leave(id policies.Viewer) (left stretch) {
 	v := f.audience.find(seatOf(id))
 	if v == nil {
-		return stretch{}, false
+		return stretch{}
 	}
 	f.seconds = f.cache.Now()
 	f.progress.stop(&v.whole, v.film.end)
@@ -156,7 +156,7 @@ func (f *forecast) leave(id policies.Viewer) (left stretch, ok bool) {
 	if f.lingering.isHabit(v) {
 		left.from = v.at
 	}
-	return left, true
+	return left
 }
 
 // access learns from an access. It returns the segment's worth, and the segments
@@ -168,12 +168,16 @@ func (f *forecast) access(s segment) (_ appraisal, left stretch) {
 	}
 	id := seatOf(f.cache.Viewer())
 	v := f.audience.find(id)
+	if v != nil && (s < v.film.first || s >= v.film.end) { // the number changed hands out of sight
+		f.leave(f.cache.Viewer())
+		v = nil
+	}
 	if v == nil {
 		film := f.filmOf(s)
 		if film.end-film.first == 1 {
 			return f.useObject(s), stretch{}
 		}
-		v = f.seat(id, s, film, false) // they were taken for another viewer, who has their seat
+		v = f.seat(id, s, film, false) // they began out of sight, or were taken for another viewer
 	}
 	f.seconds = f.cache.Now()
 	v.accesses = min(v.accesses+1, 2)

@@ -57,7 +57,7 @@ func (p *playhead) skipBefore(s segment) {
 // release appraises the held segments that a viewer is no longer coming to.
 func (p *playhead) release(left stretch) {
 	const nearest = 8 // those further on were worth less, and can wait for the hand
-	for range nearest {
+	for i := 0; i < nearest && left.from < left.end; i++ {
 		s, ok := p.ranking.members.next(left.from)
 		if !ok || s >= left.end {
 			return

@@ -64,14 +64,16 @@ func (p *playhead) Miss(s segment) {
 	}
 }
 
+// Forget keeps the segment's record: its readers come whether or not it has expired.
+func (p *playhead) Forget(s segment) { p.ranking.remove(s) }
+
 func (p *playhead) Watch(notice policies.Notice) {
 	switch notice.Kind {
 	case policies.Started, policies.Resumed:
+		p.release(p.forecast.leave(notice.Viewer)) // whoever had the number may have stopped out of sight
 		p.forecast.arrive(notice.Viewer, notice.To, notice.Kind == policies.Started)
 	case policies.Stopped:
-		if left, ok := p.forecast.leave(notice.Viewer); ok {
-			p.release(left)
-		}
+		p.release(p.forecast.leave(notice.Viewer))
 	case policies.Passed:
 		p.access(notice.To)
 	}
@@ -80,9 +82,7 @@ func (p *playhead) Watch(notice policies.Notice) {
 // access learns from an access, and returns what its segment is now worth.
 func (p *playhead) access(s segment) appraisal {
 	worth, left := p.forecast.access(s)
-	if left.from < left.end {
-		p.release(left)
-	}
+	p.release(left)
 	p.effort += effortPerAccess
 	return worth
 }
