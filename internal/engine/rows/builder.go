@@ -12,6 +12,8 @@ import (
 // MaxNames bounds the distinct objects, titles or viewing values of a trace.
 const MaxNames = 1 << 30
 
+var errTooManyNames = fmt.Errorf("more than %s distinct objects or viewings; split or sample the trace", units.FormatCount(MaxNames))
+
 // Builder turns rows in any order into a Set. Its zero value is ready; it must
 // be finished or discarded.
 type Builder struct {
@@ -20,19 +22,22 @@ type Builder struct {
 	// NumberedViewings promises that rows come in time order, and that viewings
 	// are numbered from 0 as they start and keep to one title. They then take no memory.
 	NumberedViewings bool
-	// Logged is what the real cache did, for the readers of logs to add to.
+	// Logged is what the real cache did with rows whose Traits do not say.
 	Logged Logged
+	// Edge, unless it is empty, is the edge of all that is added.
+	Edge string
 
-	objects, titles, viewings numbering
-	pieces                    pieces
-	store                     *store
-	tally                     tally
-	batch                     Batch
-	titleIDs                  []int64
-	rowsSeen                  int64
-	unsized, dropped          int64
-	hasClients, hasFragments  bool
-	timed, untimed            bool
+	objects, titles, viewings, edges numbering
+	signals                          *signalLog
+	pieces                           pieces
+	store                            *store
+	tally                            tally
+	batch                            Batch
+	titleIDs                         []int64
+	rowsSeen                         int64
+	unsized, dropped                 int64
+	hasClients, hasFragments         bool
+	timed, untimed                   bool
 }
 
 // Add takes rows, which it may change. A bad value is a *RowError.
@@ -40,7 +45,10 @@ func (b *Builder) Add(raw *Raw) error {
 	if err := raw.check(); err != nil {
 		return err
 	}
-	if raw.Len() > 0 {
+	if err := b.addSignals(raw.signals); err != nil {
+		return err
+	}
+	if raw.padServed(); raw.Len() > 0 {
 		b.timed, b.untimed = b.timed || len(raw.Time) > 0, b.untimed || len(raw.Time) == 0
 	}
 	if b.timed && b.untimed {
@@ -53,11 +61,14 @@ func (b *Builder) Add(raw *Raw) error {
 		return nil
 	}
 	if max(b.objects.names.Len(), b.viewings.names.Len(), b.titles.names.Len()) > MaxNames {
-		return fmt.Errorf("more than %s distinct objects or viewings; split or sample the trace", units.FormatCount(MaxNames))
+		return errTooManyNames
 	}
 	batch := &b.batch
 	batch[Time], batch[Size], batch[Offset], batch[Length] = raw.Time, raw.Size, raw.Offset, raw.Length
 	batch[Bitrate], batch[ClientBitrate] = raw.Bitrate, raw.ClientBitrate
+	if err := b.addServed(raw, batch); err != nil {
+		return err
+	}
 	known := int64(b.objects.names.Len())
 	batch[Object] = b.objects.number(&raw.Object, batch[Object])
 	if !b.NumberedViewings {
@@ -112,6 +123,10 @@ func (b *Builder) Discard() {
 		b.store.spool.Close()
 		b.store = nil
 	}
+	if b.signals != nil {
+		b.signals.store.spool.Close()
+		b.signals = nil
+	}
 }
 
 // Finish returns the trace, which the caller must close.
@@ -125,28 +140,38 @@ func (b *Builder) Finish(ctx context.Context, name string) (*Set, error) {
 	}
 	notes := b.notes()
 	objectNames, titleNames := b.objects.names, b.titles.names
-	labels := Labels{&objectNames, &titleNames}
+	labels := Labels{&objectNames, &titleNames, &Names{}}
+	var signalled []int64
+	if b.signals != nil {
+		signalled = b.objects.find(&b.signals.asked.names)
+	}
 	slots := len(b.objects.slots)
 	b.objects, b.titles = numbering{}, numbering{}
 	returnMemory(slots)
 	b.pieces.cover(objectNames.Len())
 	b.tally.objects.Title, b.tally.objects.Position = b.pieces.titles, b.pieces.positions
-	if b.tally.outOfOrder > 0 || b.viewings.names.Len() > 0 || b.hasClients || b.hasFragments || b.VersionOnResize {
+	source := &built{}
+	isServed := b.signals != nil || b.tally.summary.Has&Only(Edge, Client) != 0
+	if b.tally.outOfOrder > 0 || b.viewings.names.Len() > 0 || b.hasClients || b.hasFragments || b.VersionOnResize || isServed {
 		if b.NumberedViewings && b.tally.summary.HasViewings {
 			return nil, errors.New("rows with numbered viewings must come in time order")
 		}
-		if err := b.renumber(ctx, &labels); err != nil {
+		if err := b.renumber(ctx, &labels, source, signalled); err != nil {
+			source.signals.spool.Close()
 			return nil, err
 		}
 	}
 	if err := b.tally.finish(); err != nil {
+		source.signals.spool.Close()
 		return nil, err
 	}
 	if escaped := labels.Objects.escapeInvalid() + labels.Titles.escapeInvalid(); escaped > 0 {
 		notes = append(notes, `names that are not UTF-8, kept with \xNN for the odd bytes (see --encoding): `+units.FormatCount(escaped))
 	}
-	b.tally.summary.Logged = b.Logged
-	set := NewSet(name, b.tally.summary, b.tally.objects, b.store, func() (Labels, error) { return labels, nil })
+	labels.Strangers.escapeInvalid()
+	b.tally.summary.Logged.Add(b.Logged)
+	source.store, b.tally.summary.Untimed = b.store, b.untimed
+	set := NewSet(name, b.tally.summary, b.tally.objects, source, func() (Labels, error) { return labels, nil })
 	set.AddNotes(notes...)
 	if resized := b.tally.summary.ResizedObjects; resized > 0 {
 		set.AddNotes("objects whose size varied, each given its largest (see --on-resize): " + units.FormatCount(resized))

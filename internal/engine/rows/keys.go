@@ -37,6 +37,12 @@ func (k *Keys) AddText(name []byte) {
 	}
 }
 
+func (k *Keys) pad(count int) {
+	for len(k.keys) < count {
+		k.AddText(nil)
+	}
+}
+
 // Len returns the number of names added.
 func (k *Keys) Len() int { return len(k.keys) }
 

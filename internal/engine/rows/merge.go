@@ -119,15 +119,20 @@ func handOver(ctx context.Context, produce func(emit func(*Batch) error) error, 
 	return group.Wait()
 }
 
+// appendRows leaves out the columns that are empty in from.
 func (b *Batch) appendRows(from *Batch, start, end int) {
 	if end == start+1 { // as most are where runs overlap
 		for column := range b {
-			b[column] = append(b[column], from[column][start])
+			if len(from[column]) > 0 {
+				b[column] = append(b[column], from[column][start])
+			}
 		}
 		return
 	}
 	for column := range b {
-		b[column] = append(b[column], from[column][start:end]...)
+		if len(from[column]) > 0 {
+			b[column] = append(b[column], from[column][start:end]...)
+		}
 	}
 }
 

@@ -146,6 +146,20 @@ func (t *numbering) number(keys *Keys, ids []int64) []int64 {
 	return ids
 }
 
+// find returns the number of each of some names, or Absent, and adds none.
+func (t *numbering) find(names *Names) []int64 {
+	ids := filled(nil, names.Len(), Absent)
+	for i, code := range names.codes {
+		for at := t.home(code); t.slots[at].idPlusOne != 0; at = (at + 1) & uint32(len(t.slots)-1) {
+			if id := int64(t.slots[at].idPlusOne - 1); t.slots[at].code() == code && bytes.Equal(t.names.textOf(id), names.textOf(int64(i))) {
+				ids[i] = id
+				break
+			}
+		}
+	}
+	return ids
+}
+
 // returnMemory gives a large table that has just been dropped back to the system.
 // The collector would keep it until the heap had doubled.
 func returnMemory(slots int) {

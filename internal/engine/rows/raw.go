@@ -26,6 +26,11 @@ type Raw struct {
 	Fragments []Fragment
 	// Locate, if set, finds the title and position of each new object.
 	Locate Locator
+
+	// Serve fills these, and AddSignal the last.
+	maxAge, fetchTime, validator, traits []int64
+	edge                                 Keys
+	signals                              *Raw
 }
 
 // Fragment marks a row as part of an object whose size it does not give.
@@ -42,15 +47,20 @@ type Locator func(title, object []byte) (_ []byte, position int64)
 // Len returns the number of rows.
 func (r *Raw) Len() int { return r.Object.Len() }
 
-func (r *Raw) keyColumns() []*Keys { return []*Keys{&r.Object, &r.Viewing, &r.Title} }
+func (r *Raw) keyColumns() []*Keys { return []*Keys{&r.Object, &r.Viewing, &r.Title, &r.edge} }
 
 func (r *Raw) numberColumns() []*[]int64 {
-	return []*[]int64{&r.Time, &r.Size, &r.Offset, &r.Length, &r.Bitrate, &r.ClientBitrate, &r.Position, &r.Client}
+	return []*[]int64{
+		&r.Time, &r.Size, &r.Offset, &r.Length, &r.Bitrate, &r.ClientBitrate, &r.Position, &r.Client,
+		&r.maxAge, &r.fetchTime, &r.validator, &r.traits,
+	}
 }
 
 // Reset empties every column and keeps its memory.
 func (r *Raw) Reset() {
-	r.Fragments = r.Fragments[:0]
+	if r.Fragments = r.Fragments[:0]; r.signals != nil {
+		r.signals.Reset()
+	}
 	for _, keys := range r.keyColumns() {
 		keys.Reset()
 	}
@@ -61,6 +71,7 @@ func (r *Raw) Reset() {
 
 // Keep drops every row but those at the given ascending indices.
 func (r *Raw) Keep(indices []int) {
+	r.padServed()
 	for _, keys := range r.keyColumns() {
 		keys.Keep(indices)
 	}

@@ -9,11 +9,12 @@ import (
 
 // renumber is the second pass, for what the first could not do on the fly: it
 // sorts the rows, and numbers objects, titles and viewings in that order.
-func (b *Builder) renumber(ctx context.Context, labels *Labels) error {
-	pass := renumbering{
+func (b *Builder) renumber(ctx context.Context, labels *Labels, into *built, signalled []int64) error {
+	pass := &renumbering{
+		served:    newServedNumbering(&b.edges.names),
 		old:       b.tally.objects,
 		oldLabels: *labels,
-		labels:    Labels{&Names{}, &Names{}},
+		labels:    Labels{&Names{}, &Names{}, labels.Strangers},
 		objects:   flat.Make[uint32](labels.Objects.Len()),
 		titles:    make([]int64, labels.Titles.Len()+1),
 		viewings:  viewingNumbering{first: flat.Make[titledViewing](b.viewings.names.Len())},
@@ -22,10 +23,15 @@ func (b *Builder) renumber(ctx context.Context, labels *Labels) error {
 	b.viewings = numbering{}
 	if b.VersionOnResize {
 		pass.versions, pass.latestSize = map[version]int64{}, flat.Make[int64](labels.Objects.Len())
+		pass.changes = map[int64][]versionChange{}
+		for _, old := range signalled {
+			pass.changes[old] = nil
+		}
 	}
 	sorted := &store{}
 	visit := func(batch *Batch) error {
 		pass.renumber(batch)
+		pass.served.number(batch)
 		if err := pass.tally.add(batch, pass.labels.Objects.Len()); err != nil {
 			return err
 		}
@@ -35,12 +41,15 @@ func (b *Builder) renumber(ctx context.Context, labels *Labels) error {
 	if b.tally.outOfOrder > 0 {
 		err = b.store.scanSorted(ctx, runRows, visit)
 	} else {
-		err = b.store.Scan(ctx, AllColumns, visit)
+		err = b.store.Scan(ctx, b.store.used, visit)
 	}
-	b.Discard()
+	b.store.spool.Close()
 	pass.tally.summary.HasViewings = pass.hasViewings
 	pass.tally.summary.Viewings = pass.viewings.count
 	b.store, b.tally, *labels = sorted, pass.tally, pass.labels
+	if into.edgeNames = pass.served.edgeNames; err == nil && b.signals != nil {
+		err = b.finishSignals(ctx, signalled, pass, into, labels)
+	}
 	return err
 }
 
@@ -52,9 +61,12 @@ type renumbering struct {
 	titles            []int64  // by old Objects.Title: the new one
 	versions          map[version]int64
 	latestSize        []int64 // by old number; nil without versions
-	viewings          viewingNumbering
-	rowTitles         []int64
-	hasViewings       bool
+	// changes is kept, by old number, for the objects that signals name.
+	changes     map[int64][]versionChange
+	served      *servedNumbering
+	viewings    viewingNumbering
+	rowTitles   []int64
+	hasViewings bool
 }
 
 type version struct{ object, size int64 }
@@ -68,6 +80,9 @@ func (r *renumbering) renumber(batch *Batch) {
 			r.latestSize[old] = batch[Size][i]
 		}
 		batch[Object][i] = r.object(old, batch[Size][i])
+		if r.changes != nil {
+			r.noteVersion(old, versionChange{batch[Time][i], batch[Object][i]})
+		}
 		if r.hasViewings {
 			title := -old - 1 // an object with no title is its own
 			if r.old.Title != nil && r.old.Title[old] != 0 {
@@ -78,6 +93,12 @@ func (r *renumbering) renumber(batch *Batch) {
 	}
 	if r.hasViewings {
 		r.viewings.number(batch[Viewing], r.rowTitles, batch[Time])
+	}
+}
+
+func (r *renumbering) noteVersion(old int64, now versionChange) {
+	if changes, signalled := r.changes[old]; signalled && (len(changes) == 0 || changes[len(changes)-1].object != now.object) {
+		r.changes[old] = append(changes, now)
 	}
 }
 

@@ -22,14 +22,25 @@ const (
 	Bitrate
 	ClientBitrate
 	Viewing
+	MaxAge    // seconds that the response stays fresh in a shared cache, plus one
+	FetchTime // microseconds that the origin took, plus one
+	Edge      // its number in Set.EdgeNames, plus one
+	Client    // from 1, as clients first appear
+	Validator // a hash of the ETag or Last-Modified
+	Traits    // bits, from Uncacheable on
 	ColumnCount
 )
 
 // Columns is a set of columns.
 type Columns uint32
 
-// AllColumns selects every column.
-const AllColumns Columns = 1<<ColumnCount - 1
+// The usual sets.
+const (
+	AllColumns Columns = 1<<ColumnCount - 1
+	// IdealColumns are all that an ideal cache can use, and ServerColumns the rest.
+	IdealColumns  Columns = 1<<MaxAge - 1
+	ServerColumns         = AllColumns &^ IdealColumns
+)
 
 // Only returns the set of the given columns.
 func Only(columns ...Column) (set Columns) {
@@ -70,9 +81,26 @@ type Summary struct {
 	HasClients     bool  `json:"has_clients"`
 	// HasViewings is false when each row is a viewing, numbered as the row is.
 	HasViewings bool `json:"has_viewings"`
+	// Untimed is set where the input had no times, so that the rows are a second apart.
+	Untimed bool `json:"untimed,omitzero"`
 	// Logged is what the real cache did, where a log says.
 	Logged Logged `json:"logged,omitzero"`
+
+	// Has is the ServerColumns in which some row or signal has a value, and Traits the bits that some has.
+	Has    Columns `json:"has,omitzero"`
+	Traits int64   `json:"traits,omitzero"`
+	// These count the rows with a MaxAge, that are Uncacheable, and with a FetchTime.
+	LifetimeRows    int64 `json:"lifetime_rows,omitzero"`
+	UncacheableRows int64 `json:"uncacheable_rows,omitzero"`
+	FetchTimeRows   int64 `json:"fetch_time_rows,omitzero"`
+	// NotModified and Purges count the signals, and Strangers the objects that only they name.
+	NotModified int64 `json:"not_modified,omitzero"`
+	Purges      int64 `json:"purges,omitzero"`
+	Strangers   int64 `json:"strangers,omitzero"`
 }
+
+// Signals returns how many there are of either kind.
+func (s Summary) Signals() int64 { return s.NotModified + s.Purges }
 
 // Logged counts the rows that a log marks as a hit or a miss.
 type Logged struct {
@@ -99,8 +127,8 @@ type Objects struct {
 	Position []int64 // or Absent; nil exactly when Title is
 }
 
-// Labels gives objects and titles their names back.
-type Labels struct{ Objects, Titles *Names }
+// Labels gives objects, titles and the signals' strangers their names back.
+type Labels struct{ Objects, Titles, Strangers *Names }
 
 // Source holds the rows of a Set.
 type Source interface {
@@ -150,9 +178,17 @@ func (s *Set) AddNotes(notes ...string) { s.notes = append(s.notes, notes...) }
 // SetNotes replaces Notes.
 func (s *Set) SetNotes(notes []string) { s.notes = notes }
 
-// Scan is Source.Scan.
+// Scan is Source.Scan. The ServerColumns that the trace lacks share their zeros, which must not be changed.
 func (s *Set) Scan(ctx context.Context, columns Columns, visit func(*Batch) error) error {
-	return s.source.Scan(ctx, columns|Only(Object), visit)
+	lacking := columns & ServerColumns &^ s.summary.Has
+	if lacking == 0 {
+		return s.source.Scan(ctx, columns|Only(Object), visit)
+	}
+	var none zeros
+	return s.source.Scan(ctx, columns&^lacking|Only(Object), func(batch *Batch) error {
+		none.fill(batch, lacking)
+		return visit(batch)
+	})
 }
 
 // Close frees the files behind the rows.

@@ -35,7 +35,7 @@ func (s *store) scanSorted(ctx context.Context, rowsInRun int, visit func(*Batch
 	reader := blockReader{store: &spilled}
 	return merge(ctx, runs, func(r *run) error {
 		r.nextBlock++
-		return reader.read(r.nextBlock-1, AllColumns, r.batch)
+		return reader.read(r.nextBlock-1, s.used, r.batch)
 	}, visit)
 }
 
@@ -79,7 +79,7 @@ type runSorter struct {
 // load uses up a run's blocks, and fills pending and order.
 func (s *runSorter) load(r *run) error {
 	for s.pending.reset(); r.nextBlock < r.endBlock; r.nextBlock++ {
-		if err := s.reader.read(r.nextBlock, AllColumns, &s.block); err != nil {
+		if err := s.reader.read(r.nextBlock, s.reader.store.used, &s.block); err != nil {
 			return err
 		}
 		s.pending.appendRows(&s.block, 0, s.block.Len())
@@ -116,6 +116,9 @@ func (s *runSorter) sortPending(earliest, latest int64) {
 
 func (s *runSorter) gather(rows []uint32, into *Batch) {
 	for column, values := range s.pending {
+		if len(values) == 0 {
+			continue
+		}
 		gathered := flat.Resize(into[column], len(rows))
 		for i, row := range rows {
 			gathered[i] = values[row]

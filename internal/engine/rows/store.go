@@ -13,6 +13,8 @@ type store struct {
 	spool  flat.Spool
 	blocks []block
 	narrow []uint32
+	// used is the columns that some batch has had.
+	used Columns
 }
 
 type block struct {
@@ -32,6 +34,9 @@ type packedColumn struct {
 func (s *store) append(batch *Batch) (err error) {
 	packed := block{rows: batch.Len()}
 	for column, values := range batch {
+		if len(values) > 0 {
+			s.used |= Only(Column(column))
+		}
 		if Column(column) == Length && slices.Equal(values, batch[Size]) {
 			packed.columns[Length] = packed.columns[Size]
 		} else if packed.columns[column], err = s.pack(values); err != nil {

@@ -53,6 +53,7 @@ func (t *tally) add(batch *Batch, objectCount int) error {
 	for _, rate := range batch[ClientBitrate] {
 		summary.HasClients = summary.HasClients || rate > 0
 	}
+	summary.countServed(batch)
 	summary.Rows += int64(batch.Len())
 	return nil
 }
