@@ -138,8 +138,8 @@ func holdToModel(t *testing.T, m *model) []string {
 			sweep.Window = time.Duration(len(m.requests)) * time.Second
 		}
 		got, err := harness.Run(t.Context(), replayed, sweep)
-		if err != nil && (want.Viewings > 0 || !strings.Contains(err.Error(), "nothing is left to score")) || err == nil && want.Viewings == 0 {
-			return []string{fmt.Sprintf("error %v with %d viewings to score", err, want.Viewings)}
+		if err != nil && (want.Requests > 0 || !strings.Contains(err.Error(), "nothing is left to score")) || err == nil && want.Requests == 0 {
+			return []string{fmt.Sprintf("error %v with %d rows to score", err, want.Requests)}
 		} else if err == nil {
 			found = append(found, differences(got[0], want, modelled)...)
 			found = append(found, windowsAddUp(got[0])...)

@@ -94,7 +94,7 @@ func (s *Sweep) MemoryNeeded(ctx context.Context, t *trace.Trace) (int64, error)
 		return 0, err
 	}
 	defer subject.close()
-	reels, err := s.plan(subject)
+	reels, err := s.plan(ctx, subject)
 	if err != nil {
 		return 0, err
 	}

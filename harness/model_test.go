@@ -2,6 +2,7 @@ package harness_test
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"math/big"
 	"slices"
@@ -94,6 +95,7 @@ func (m *model) run() (result harness.Result) {
 	list, firstRows := m.accesses()
 	var cache []held // least recent first
 	var delays []float64
+	endsUnscored := map[int]bool{}
 	rows, plans, layersOf := map[int]bool{}, map[int]map[piece]int64{}, map[int][]int64{}
 	for _, a := range list {
 		r := m.requests[a.row]
@@ -119,7 +121,7 @@ func (m *model) run() (result harness.Result) {
 			}
 			origin, result.BytesHeld, cache = stored.bytes, result.BytesHeld+stored.bytes, append(cache, stored)
 		}
-		if firstRows[a.viewing] < m.warmupRows {
+		if endsUnscored[a.viewing] = a.row < m.warmupRows || r.Bitrate > 0 && firstRows[a.viewing] < m.warmupRows; endsUnscored[a.viewing] {
 			continue
 		}
 		rows[a.row], layersOf[a.viewing] = true, append(layersOf[a.viewing], floorOf(delivered, m.layers))
@@ -146,12 +148,15 @@ func (m *model) run() (result harness.Result) {
 	result.StarvedRatio /= float64(result.Accesses)
 	result.TransferCost = float64(5*result.OriginBytes+result.BytesRequested) / float64(6*result.BytesRequested)
 	summariseDelays(&result, delays)
+	maps.DeleteFunc(layersOf, func(viewing int, _ []int64) bool { return endsUnscored[viewing] })
 	m.summariseLayers(&result, layersOf)
 	return result
 }
 
 func summariseDelays(result *harness.Result, delays []float64) {
 	if len(delays) == 0 {
+		nan := math.NaN()
+		result.StartupDelayMean, result.StartupDelayP50, result.StartupDelayP95, result.StartupDelayP99 = nan, nan, nan, nan
 		return
 	}
 	slices.Sort(delays)

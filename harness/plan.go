@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -71,7 +72,7 @@ type planner struct {
 }
 
 // plan returns a reel for each cut.
-func (s *Sweep) plan(subject *subject) ([]*reel, error) {
+func (s *Sweep) plan(ctx context.Context, subject *subject) ([]*reel, error) {
 	p := planner{sweep: s, subject: subject, links: map[*trace.Bandwidth]*proxy.Link{nil: proxy.SteadyLink(s.OriginRTT, s.OriginRate)}}
 	summary := subject.whole
 	if s.Window > 0 && (summary.LastTime-summary.FirstTime)/s.Window.Microseconds() >= maxWindows {
@@ -92,7 +93,7 @@ func (s *Sweep) plan(subject *subject) ([]*reel, error) {
 		}
 		if c.segmenting = Segmenting(tape.Segmenting(c.segmenting).Resolve(summary)); current == nil || current.segmenting != c.segmenting {
 			var err error
-			if current, err = p.newReel(c.segmenting); err != nil {
+			if current, err = p.newReel(ctx, c.segmenting); err != nil {
 				return nil, err
 			}
 		}
@@ -118,10 +119,13 @@ func samplesOf(bandwidth *trace.Bandwidth) [][]proxy.RateSample {
 	return flows
 }
 
-func (p *planner) newReel(segmenting Segmenting) (r *reel, err error) {
+func (p *planner) newReel(ctx context.Context, segmenting Segmenting) (r *reel, err error) {
 	r = &reel{subject: p.subject, set: p.subject.replayed, segmenting: segmenting, options: p.subject.recording(p.sweep.Warmup)}
 	r.cut, r.options.Window = tape.Segmenting(segmenting).Cut(p.subject.whole, p.sweep.AssumedBitrate), p.sweep.Window.Microseconds()
-	if r.segments, err = tape.CountSegments(r.set.Objects(), r.cut); err != nil {
+	if r.segments, err = tape.CountSegments(r.set.Objects(), r.cut); err == nil {
+		err = tape.CheckAccesses(ctx, r.set, r.cut)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: with --segment %s %w", r.set.Name(), segmenting, err)
 	}
 	p.reels = append(p.reels, r)

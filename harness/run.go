@@ -64,7 +64,7 @@ func run(ctx context.Context, t *trace.Trace, sweep Sweep) ([]Result, error) {
 		return nil, err
 	}
 	defer subject.close()
-	reels, err := sweep.plan(subject)
+	reels, err := sweep.plan(ctx, subject)
 	if err != nil {
 		return nil, err
 	}

@@ -50,6 +50,19 @@ func (t *Totals) Add(other Totals) {
 	t.Bytes += other.Bytes
 }
 
+// Unscored counts the rows that are replayed but not scored, and their bytes at full quality.
+type Unscored struct {
+	Rows, Bytes int64
+	// The late ones come after the warm-up, in paced viewings that began in it.
+	LateRows, LateBytes int64
+}
+
+func (u *Unscored) add(bytes int64, late bool) {
+	if u.Rows, u.Bytes = u.Rows+1, u.Bytes+bytes; late {
+		u.LateRows, u.LateBytes = u.LateRows+1, u.LateBytes+bytes
+	}
+}
+
 // Part is a scored access that reads less than its segment.
 type Part struct {
 	Index int32

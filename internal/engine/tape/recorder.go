@@ -30,6 +30,7 @@ type recorder struct {
 	// firstScored is the first viewing to start after the warm-up.
 	firstScored int64
 	scoring     bool
+	unscored    Unscored
 }
 
 // row is one row of the trace, with its time counted from the first.
@@ -69,8 +70,13 @@ func (r *recorder) record() (err error) {
 	}
 	r.playUntil(math.MaxInt64)
 	r.flush()
-	if r.failure == nil && r.viewingsSeen <= r.firstScored {
-		return fmt.Errorf("%s: every viewing starts in the warm-up, so nothing is left to score; use a shorter --warmup", r.tape.set.Name())
+	r.tape.unscored = r.unscored
+	if r.failure == nil && r.unscored.Rows == r.summary.Rows {
+		what := "row"
+		if r.unscored.LateRows > 0 {
+			what = "viewing"
+		}
+		return fmt.Errorf("%s: every %s starts in the warm-up, so nothing is left to score; use a shorter --warmup", r.tape.set.Name(), what)
 	}
 	return r.failure
 }
@@ -105,6 +111,18 @@ func (r *recorder) endWarmup(time int64) bool {
 	return true
 }
 
+// warm reports whether the warm-up has ended.
+func (r *recorder) warm() bool { return r.firstScored != math.MaxInt64 }
+
+// scores reports whether a row that has just arrived counts. A paced viewing is
+// scored whole or not at all, since its quality is judged from start to end.
+func (r *recorder) scores(next *row) bool {
+	if next.play.Bitrate == 0 || r.tape.options.ScoreByRow {
+		return r.warm()
+	}
+	return next.viewing >= r.firstScored
+}
+
 // addSimpleRows is addRows where a row is just one access.
 func (r *recorder) addSimpleRows(batch *rows.Batch) error {
 	b, content, objects, unscored := &r.block, r.tape.Catalog, batch[rows.Object], 0
@@ -119,6 +137,7 @@ func (r *recorder) addSimpleRows(batch *rows.Batch) error {
 			} else {
 				r.rowsRead++
 				unscored++
+				r.unscored.add(content.Objects.Size[object], false)
 			}
 		}
 		b.Segments = append(b.Segments, content.FirstOfObject(object))
@@ -158,13 +177,15 @@ func (r *recorder) addRows(batch *rows.Batch) error {
 		}
 		r.playUntil(2 * next.time)
 		r.makeRoom(next.time)
-		if r.firstScored == math.MaxInt64 {
+		if !r.warm() {
 			r.endWarmup(next.time)
 		}
 		if next.starts = next.viewing == r.viewingsSeen; next.starts {
 			r.viewingsSeen++
 		}
-		next.scored = next.viewing >= r.firstScored
+		if next.scored = r.scores(&next); !next.scored {
+			r.unscored.add(next.length, r.warm())
+		}
 		if err := r.addRow(&next); err != nil {
 			return fmt.Errorf("%s: row %d in time order: %w", r.tape.set.Name(), r.rowsRead+1, err)
 		}

@@ -45,6 +45,7 @@ type Warmup struct {
 	rows    int64
 	time    time.Duration
 	percent *units.Percent
+	byRow   bool
 }
 
 // ParseWarmup reads a share of the rows below 100%, a time or a row count.
@@ -62,9 +63,15 @@ func ParseWarmup(text string) (_ Warmup, valid bool) {
 // Text returns the warm-up as it was typed.
 func (w Warmup) Text() string { return w.text }
 
+// ByRow returns the same warm-up, after which every row is scored.
+func (w Warmup) ByRow() Warmup {
+	w.byRow = true
+	return w
+}
+
 // Options returns where it ends in a trace.
 func (w Warmup) Options(summary rows.Summary) Options {
-	options := Options{WarmupRows: w.rows, WarmupTime: w.time.Microseconds()}
+	options := Options{WarmupRows: w.rows, WarmupTime: w.time.Microseconds(), ScoreByRow: w.byRow}
 	if w.percent != nil {
 		options.WarmupRows = w.percent.Of(summary.Rows)
 	}

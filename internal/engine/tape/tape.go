@@ -22,6 +22,8 @@ type Options struct {
 	// The warm-up is the first WarmupRows rows, and those that arrive within
 	// WarmupTime microseconds of the first.
 	WarmupRows, WarmupTime int64
+	// ScoreByRow scores every row after the warm-up, even of a paced viewing that began in it.
+	ScoreByRow bool
 	// Window, if set, ends a block at each multiple of that many microseconds.
 	Window int64
 }
@@ -32,9 +34,10 @@ type Tape struct {
 	// Simple means that each row is a whole viewing of one whole segment.
 	Simple bool
 
-	set     *rows.Set
-	options Options
-	spool   flat.Spool
+	set      *rows.Set
+	options  Options
+	spool    flat.Spool
+	unscored Unscored
 
 	mutex    sync.Mutex
 	changed  sync.Cond
@@ -73,6 +76,9 @@ func (t *Tape) Tracks() Tracks { return t.options.Tracks }
 
 // HasWarmup reports whether any rows are warm-up.
 func (t *Tape) HasWarmup() bool { return t.options.WarmupRows > 0 || t.options.WarmupTime > 0 }
+
+// Unscored returns what the warm-up left out, once Record or a Play has returned.
+func (t *Tape) Unscored() Unscored { return t.unscored }
 
 // Record fills the tape. Its readers get its error too.
 func (t *Tape) Record(ctx context.Context) error {
