@@ -48,7 +48,11 @@ func behindFilter(definition Definition, args Args) Definition {
 	}
 	build := definition.New
 	definition.New = func(cache *Cache, args Args) Policy {
-		return &filtered{build(cache, args), newFilter(cache, args), cache, definition.Needs&Viewers != 0}
+		wrapped := &filtered{build(cache, args), newFilter(cache, args), cache, definition.Needs&Viewers != 0}
+		if _, forgets := wrapped.policy.(Forgetter); forgets {
+			return filteredForgetter{wrapped}
+		}
+		return wrapped
 	}
 	return definition
 }
@@ -69,7 +73,7 @@ func newFilter(cache *Cache, args Args) admission.Filter {
 	}
 }
 
-// filtered has every optional method. The harness calls Watch and Place only
+// filtered has every optional method but Forget. The harness calls Watch and Place only
 // if the policy's needs say so.
 type filtered struct {
 	policy  Policy
@@ -100,3 +104,9 @@ func (f *filtered) Finish() {
 		finisher.Finish()
 	}
 }
+
+// filteredForgetter is a type of its own because a server treats a policy
+// differently for having the method at all.
+type filteredForgetter struct{ *filtered }
+
+func (f filteredForgetter) Forget(s Segment) { f.policy.(Forgetter).Forget(s) }

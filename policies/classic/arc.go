@@ -109,3 +109,14 @@ func (p *arc) evictRecent() segment {
 	p.cache.Evict(victim)
 	return victim
 }
+
+// Forget leaves no ghost, since the split was not to blame.
+func (p *arc) Forget(s segment) {
+	if p.seenAgain.Has(uint32(s)) {
+		p.seenAgain.Clear(uint32(s))
+		p.frequent.held.Remove(s)
+	} else {
+		p.recent.held.Remove(s)
+		p.recentBytes -= p.cache.Size(s)
+	}
+}

@@ -28,12 +28,17 @@ type belady struct {
 }
 
 func (p *belady) Hit(s segment) {
+	p.age()
+	p.await(s)
+}
+
+// age counts an entry as stale, and sweeps when many are.
+func (p *belady) age() {
 	if p.stale++; p.stale > p.heap.Len()/2+64 {
 		now := ^uint64(p.cache.Tick())
 		p.heap.DeleteFunc(func(entry order.Entry) bool { return entry.Major >= now })
 		p.stale = 0
 	}
-	p.await(s)
 }
 
 func (p *belady) await(s segment) {
@@ -46,13 +51,21 @@ func (p *belady) await(s segment) {
 
 func (p *belady) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		if last := len(p.done) - 1; last >= 0 {
-			p.cache.Evict(p.done[last])
-			p.done = p.done[:last]
-		} else {
-			p.cache.Evict(p.heap.Pop().Segment)
+		if victim := p.takeFurthest(); p.cache.Holds(victim) {
+			p.cache.Evict(victim)
 		}
 	}
 	p.cache.Store(s)
 	p.await(s)
 }
+
+func (p *belady) takeFurthest() (victim segment) {
+	if last := len(p.done) - 1; last >= 0 {
+		victim, p.done = p.done[last], p.done[:last]
+		return victim
+	}
+	return p.heap.Pop().Segment
+}
+
+// Forget leaves the entry too. Until its next access the segment is not held, so Miss skips it.
+func (p *belady) Forget(segment) { p.age() }

@@ -39,7 +39,9 @@ func (p *beladySize) Hit(s segment) {
 
 func (p *beladySize) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		p.cache.Evict(p.takeVictim())
+		if victim := p.takeVictim(); p.cache.Holds(victim) {
+			p.cache.Evict(victim)
+		}
 	}
 	p.cache.Store(s)
 	p.awaited.add(s, wait{size: float64(p.cache.Size(s))})
@@ -59,4 +61,11 @@ func (p *beladySize) takeVictim() (victim segment) {
 	}
 	p.awaited.remove(victim)
 	return victim
+}
+
+// Forget leaves a segment that is done for Miss to skip.
+func (p *beladySize) Forget(s segment) {
+	if p.awaited.has(s) {
+		p.awaited.remove(s)
+	}
 }

@@ -37,3 +37,8 @@ func (p *clock) Miss(s segment) {
 	p.cache.Store(s)
 	p.queue.Push(s)
 }
+
+func (p *clock) Forget(s segment) {
+	p.queue.Remove(s)
+	p.marked.Clear(uint32(s))
+}

@@ -30,3 +30,5 @@ func (p *fifo) Miss(s segment) {
 	p.cache.Store(s)
 	p.queue.Push(s)
 }
+
+func (p *fifo) Forget(s segment) { p.queue.Remove(s) }

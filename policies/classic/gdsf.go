@@ -50,3 +50,5 @@ func (p *gdsf) Miss(s segment) {
 	p.Hit(s)
 	p.heap.Push(s, p.rank(s))
 }
+
+func (p *gdsf) Forget(s segment) { p.heap.Remove(s) }

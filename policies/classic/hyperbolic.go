@@ -43,3 +43,5 @@ func (p *hyperbolic) Miss(s segment) {
 	p.cache.Store(s)
 	p.held.add(s, tenure{now, 1})
 }
+
+func (p *hyperbolic) Forget(s segment) { p.held.remove(s) }

@@ -53,7 +53,18 @@ func (p *lfu) victim() segment {
 	}
 	p.proven.Settle(func(s segment) order.Rank { return p.ranks[s] })
 	victim := p.proven.Pop().Segment
-	p.wasHit.Clear(uint32(victim))
-	p.ranks[victim] = order.Rank{}
+	p.reset(victim)
 	return victim
+}
+
+func (p *lfu) reset(s segment) {
+	p.wasHit.Clear(uint32(s))
+	p.ranks[s] = order.Rank{}
+}
+
+func (p *lfu) Forget(s segment) {
+	if !p.fresh.Remove(s) {
+		p.proven.Remove(s)
+	}
+	p.reset(s)
 }

@@ -44,3 +44,5 @@ func (p *lfuda) Miss(s segment) {
 	p.Hit(s)
 	p.heap.Push(s, p.states[s].rank)
 }
+
+func (p *lfuda) Forget(s segment) { p.heap.Remove(s) }

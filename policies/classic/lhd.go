@@ -97,12 +97,17 @@ func (p *lhd) Hit(s segment) {
 func (p *lhd) Miss(s segment) {
 	for !p.cache.Fits(s) {
 		victim := p.victim()
-		p.end(victim, p.held.state(victim))
-		p.held.remove(victim)
+		p.Forget(victim)
 		p.cache.Evict(victim)
 	}
 	p.cache.Store(s)
 	p.held.add(s, p.begin(s, 0))
+}
+
+// Forget ends a lifetime without a hit, as an eviction does.
+func (p *lhd) Forget(s segment) {
+	p.end(s, p.held.state(s))
+	p.held.remove(s)
 }
 
 func (p *lhd) begin(s segment, class uint8) lifetime {

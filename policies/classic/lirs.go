@@ -80,3 +80,13 @@ func (p *lirs) demote() {
 	p.hotBytes -= p.cache.Size(oldest)
 	p.cold.Push(oldest)
 }
+
+func (p *lirs) Forget(s segment) {
+	if !p.isHot.Has(uint32(s)) {
+		p.cold.Remove(s)
+		return
+	}
+	p.isHot.Clear(uint32(s))
+	p.hot.Remove(s)
+	p.hotBytes -= p.cache.Size(s)
+}

@@ -30,3 +30,5 @@ func (p *lru) Miss(s segment) {
 	p.cache.Store(s)
 	p.byUse.Push(s)
 }
+
+func (p *lru) Forget(s segment) { p.byUse.Remove(s) }

@@ -51,3 +51,5 @@ func (p *lruK) Miss(s segment) {
 	p.Hit(s)
 	p.heap.Push(s, p.rank(s))
 }
+
+func (p *lruK) Forget(s segment) { p.heap.Remove(s) }

@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/policytest"
 	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
@@ -40,7 +43,8 @@ var ranks = map[string]func(*object) (major float64, minor int){
 	"belady":    func(o *object) (float64, int) { return 0, -o.next },
 }
 
-func modelHits(policy string, sequence, sizes []int, capacity int) (hits int64) {
+// modelHits drops, after each access that could be stored, the held objects that doomed accepts.
+func modelHits(policy string, sequence, sizes []int, capacity int, doomed func(now, size int) bool) (hits int64) {
 	objects := make([]object, len(sizes))
 	var held []*object
 	used, floor := 0, 0.0
@@ -61,6 +65,13 @@ func modelHits(policy string, sequence, sizes []int, capacity int) (hits int64) 
 			}
 			held, used, o.stored, o.hitsWhileHeld = append(held, o), used+o.size, now, 0
 		}
+		held = slices.DeleteFunc(held, func(other *object) bool {
+			gone := o.size <= capacity && doomed(now, other.size)
+			if gone {
+				used -= other.size
+			}
+			return gone
+		})
 		o.accesses, o.worth, o.next = append(o.accesses, now), floor+float64(o.hitsWhileHeld+1)*1e6/float64(o.size), math.MaxInt
 		if ahead := slices.Index(sequence[now+1:], id); ahead >= 0 {
 			o.next = now + 1 + ahead
@@ -91,8 +102,17 @@ func TestPoliciesAgreeWithPlainModels(t *testing.T) {
 		replayed, capacity := traceOf(t, sequence, sizes), 20<<seed+random.IntN(20)<<seed*3
 		for policy := range ranks {
 			got := trial.Run(t, replayed, fmt.Sprintf("--policy %s --cache-size %d", policy, capacity))[0].Hits
-			if want := modelHits(policy, sequence, sizes, capacity); got != want {
+			if want := modelHits(policy, sequence, sizes, capacity, func(int, int) bool { return false }); got != want {
 				t.Errorf("seed %d, %s with %d bytes: %d hits, want %d", seed, policy, capacity, got, want)
+			}
+			doomed := func(now, size int) bool { return (now+7*size)%211 == 0 }
+			sweep := trial.Sweep(t, fmt.Sprintf("--policy %s --cache-size %d", policy, capacity))
+			sweep.Policies[0] = policytest.Removing(sweep.Policies[0], func(cache *policies.Cache, s policies.Segment) bool {
+				return doomed(int(cache.Tick()), int(cache.Size(s)))
+			})
+			got = trial.Must(harness.Run(t.Context(), replayed, sweep))(t)[0].Hits
+			if want := modelHits(policy, sequence, sizes, capacity, doomed); got != want {
+				t.Errorf("seed %d, %s with %d bytes and removals: %d hits, want %d", seed, policy, capacity, got, want)
 			}
 		}
 	}

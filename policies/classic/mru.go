@@ -32,3 +32,5 @@ func (p *mru) Miss(s segment) {
 	p.cache.Store(s)
 	p.byUse.Push(s)
 }
+
+func (p *mru) Forget(s segment) { p.byUse.Remove(s) }

@@ -39,6 +39,10 @@ func (p *pool[State]) add(s segment, state State) {
 
 func (p *pool[State]) state(s segment) *State { return &p.members[p.slots[s]].state }
 
+func (p *pool[State]) has(s segment) bool {
+	return int(p.slots[s]) < len(p.members) && p.members[p.slots[s]].segment == s
+}
+
 func (p *pool[State]) remove(s segment) {
 	slot, last := p.slots[s], len(p.members)-1
 	p.members[slot] = p.members[last]

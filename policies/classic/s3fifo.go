@@ -81,3 +81,11 @@ func (p *s3fifo) advanceMain() {
 		p.cache.Evict(oldest)
 	}
 }
+
+func (p *s3fifo) Forget(s segment) {
+	if p.hits[s] = 0; p.small.Remove(s) {
+		p.smallBytes -= p.cache.Size(s)
+	} else {
+		p.main.Remove(s)
+	}
+}

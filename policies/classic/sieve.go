@@ -35,10 +35,23 @@ func (p *sieve) Miss(s segment) {
 		} else {
 			p.cache.Evict(next)
 		}
-		if p.ahead.Len() == 0 {
-			p.passed, p.ahead = p.ahead, p.passed
-		}
+		p.wrap()
 	}
 	p.cache.Store(s)
 	p.ahead.Push(s)
+}
+
+// wrap takes the hand back to the oldest segment once it has passed the newest.
+func (p *sieve) wrap() {
+	if p.ahead.Len() == 0 {
+		p.passed, p.ahead = p.ahead, p.passed
+	}
+}
+
+func (p *sieve) Forget(s segment) {
+	if !p.ahead.Remove(s) {
+		p.passed.Remove(s)
+	}
+	p.visited.Clear(uint32(s))
+	p.wrap()
 }

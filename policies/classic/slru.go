@@ -45,3 +45,5 @@ func (p *slru) entrance(size int64) int {
 	}
 	return 0
 }
+
+func (p *slru) Forget(s segment) { p.remove(s) }

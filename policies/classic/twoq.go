@@ -75,3 +75,13 @@ func (p *twoQ) evictNewcomer() {
 	}
 	p.ghosts.Push(victim)
 }
+
+func (p *twoQ) Forget(s segment) {
+	if p.inMain.Has(uint32(s)) {
+		p.inMain.Clear(uint32(s))
+		p.main.Remove(s)
+	} else {
+		p.newcomers.Remove(s)
+		p.newcomerBytes -= p.cache.Size(s)
+	}
+}

@@ -105,3 +105,13 @@ func (p *wTinyLFU) contest(candidate, incoming segment) {
 	}
 	p.main.push(candidate, 0)
 }
+
+func (p *wTinyLFU) Forget(s segment) {
+	if !p.inWindow.Has(uint32(s)) {
+		p.main.remove(s)
+		return
+	}
+	p.inWindow.Clear(uint32(s))
+	p.window.Remove(s)
+	p.windowBytes -= p.cache.Size(s)
+}

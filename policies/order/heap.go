@@ -33,13 +33,28 @@ type Entry struct {
 
 // Heap is a four-way heap with the least rank on top. It has no index, so a hit
 // never touches it: see Settle. Its zero value is empty.
-type Heap struct{ entries []Entry }
+type Heap struct {
+	entries []dated
+	// removals counts each segment's, and is nil until the first. An entry from
+	// before its segment's last removal is dead, and is never left on top.
+	removals []uint32
+	dead     int
+}
+
+// dated is an Entry with its segment's removals when it entered, in what would be padding.
+type dated struct {
+	Rank
+	segment  policies.Segment
+	removals uint32
+}
+
+func (d dated) entry() Entry { return Entry{d.Rank, d.segment} }
 
 // Len returns the number of entries.
-func (h *Heap) Len() int { return len(h.entries) }
+func (h *Heap) Len() int { return len(h.entries) - h.dead }
 
 // Top returns the least entry, which must exist.
-func (h *Heap) Top() Entry { return h.entries[0] }
+func (h *Heap) Top() Entry { return h.entries[0].entry() }
 
 // Push adds an entry.
 func (h *Heap) Push(s policies.Segment, rank Rank) {
@@ -49,16 +64,48 @@ func (h *Heap) Push(s policies.Segment, rank Rank) {
 		h.entries[at] = h.entries[(at-1)/4]
 		at = (at - 1) / 4
 	}
-	h.entries[at] = Entry{rank, s}
+	h.entries[at] = dated{rank, s, h.removalsOf(s)}
 }
 
 // Pop removes the least entry, which must exist.
 func (h *Heap) Pop() Entry {
-	top, last := h.entries[0], h.entries[len(h.entries)-1]
+	top := h.Top()
+	h.dropTop()
+	h.uncover()
+	return top
+}
+
+func (h *Heap) dropTop() {
+	last := h.entries[len(h.entries)-1]
 	if h.entries = h.entries[:len(h.entries)-1]; len(h.entries) > 0 {
 		h.sink(0, last)
 	}
-	return top
+}
+
+// Remove takes out a segment that has exactly one entry. It is for Forget: a heap
+// pays for it only from the first call on.
+func (h *Heap) Remove(s policies.Segment) {
+	h.removals = flat.Grow(h.removals, int(s)+1)
+	h.removals[s]++
+	if h.dead++; h.dead > len(h.entries)/2 {
+		h.DeleteFunc(func(Entry) bool { return false })
+	}
+	h.uncover()
+}
+
+func (h *Heap) removalsOf(s policies.Segment) uint32 {
+	if int(s) < len(h.removals) {
+		return h.removals[s]
+	}
+	return 0
+}
+
+func (h *Heap) isDead(d dated) bool { return d.removals != h.removalsOf(d.segment) }
+
+func (h *Heap) uncover() {
+	for ; h.dead > 0 && h.isDead(h.entries[0]); h.dead-- {
+		h.dropTop()
+	}
 }
 
 // Settle brings the segment whose current rank is least to the top, and returns
@@ -66,23 +113,24 @@ func (h *Heap) Pop() Entry {
 func (h *Heap) Settle(current func(policies.Segment) Rank) Entry {
 	for {
 		top := h.entries[0]
-		rank := current(top.Segment)
+		rank := current(top.segment)
 		if rank == top.Rank {
-			return top
+			return top.entry()
 		}
-		h.sink(0, Entry{rank, top.Segment})
+		h.sink(0, dated{rank, top.segment, top.removals})
+		h.uncover()
 	}
 }
 
 // DeleteFunc removes the entries that stale accepts.
 func (h *Heap) DeleteFunc(stale func(Entry) bool) {
-	h.entries = slices.DeleteFunc(h.entries, stale)
+	h.entries, h.dead = slices.DeleteFunc(h.entries, func(d dated) bool { return h.isDead(d) || stale(d.entry()) }), 0
 	for at := min(len(h.entries)/4, len(h.entries)-1); at >= 0; at-- {
 		h.sink(at, h.entries[at])
 	}
 }
 
-func (h *Heap) sink(at int, entry Entry) {
+func (h *Heap) sink(at int, entry dated) {
 	entries := h.entries
 	for first := 4*at + 1; first < len(entries); first = 4*at + 1 {
 		least := first

@@ -19,6 +19,8 @@ const (
 	Miss  Call = "Miss"
 	Watch Call = "Watch"
 	Place Call = "Place"
+	// Forget is seen while the segment is still held.
+	Forget Call = "Forget"
 )
 
 // Observe returns a spec for the same policy that calls after at each step, so
@@ -27,7 +29,11 @@ func Observe(spec policies.Spec, after func(*policies.Cache, Step)) policies.Spe
 	build := spec.Definition.New
 	spec.Definition.Needs |= policies.Clock
 	spec.Definition.New = func(cache *policies.Cache, args policies.Args) policies.Policy {
-		return observed{build(cache, args), cache, after}
+		wrapped := observed{build(cache, args), cache, after}
+		if _, forgets := wrapped.policy.(policies.Forgetter); forgets {
+			return observedForgetter{wrapped}
+		}
+		return wrapped
 	}
 	return spec
 }
@@ -62,4 +68,11 @@ func (o observed) Finish() {
 	if finisher, ok := o.policy.(policies.Finisher); ok {
 		finisher.Finish()
 	}
+}
+
+type observedForgetter struct{ observed }
+
+func (o observedForgetter) Forget(s policies.Segment) {
+	o.policy.(policies.Forgetter).Forget(s)
+	o.after(o.cache, Step{Call: Forget, Segment: s})
 }

@@ -19,6 +19,7 @@ import (
 // ranged, paced, layered and HLS traces it must keep within its capacity, repeat itself
 // for the same seed, evict nothing for a segment too large to store, and,
 // unless it is offline, decide the same when the trace's future is cut off.
+// A policies.Forgetter must also bear removals at random, and use their space again.
 func Run(t *testing.T, policy string) {
 	t.Helper()
 	spec, err := policies.Parse(policy)
@@ -43,7 +44,7 @@ func check(ctx context.Context, spec policies.Spec) error {
 			}
 		}
 	}
-	return errors.Join(append(failures, checkOversized(ctx, spec))...)
+	return errors.Join(append(failures, checkOversized(ctx, spec), checkForgetting(ctx, spec, all))...)
 }
 
 type trial struct {
@@ -52,11 +53,26 @@ type trial struct {
 	capacity int64
 }
 
-// decision is a step, and a digest of all that was held after it.
+// decision is a step, and what was held after it.
 type decision struct {
 	Step
 	time float64
-	held uint64
+	held contents
+}
+
+type contents struct {
+	digest uint64
+	bytes  int64
+}
+
+func contentsOf(cache *policies.Cache) (held contents) {
+	for s := range policies.Segment(cache.Segments()) {
+		if cache.Holds(s) {
+			held.bytes += cache.Size(s)
+			held.digest = (held.digest*31+uint64(s))*1000003 + uint64(cache.Size(s))
+		}
+	}
+	return held
 }
 
 func (t trial) check(ctx context.Context) error {
@@ -98,15 +114,9 @@ func (t trial) decisions(ctx context.Context, requests []trace.Request) (log []d
 		return nil, err
 	}
 	sweep.Policies = []policies.Spec{Observe(t.spec, func(cache *policies.Cache, step Step) {
-		next, used := decision{Step: step, time: cache.Now()}, int64(0)
-		for s := range policies.Segment(cache.Segments()) {
-			if cache.Holds(s) {
-				used += cache.Size(s)
-				next.held = (next.held*31+uint64(s))*1000003 + uint64(cache.Size(s))
-			}
-		}
-		if used > t.capacity {
-			panic(fmt.Sprintf("it holds %d bytes", used))
+		next := decision{step, cache.Now(), contentsOf(cache)}
+		if next.held.bytes > t.capacity {
+			panic(fmt.Sprintf("it holds %d bytes", next.held.bytes))
 		}
 		log = append(log, next)
 	})}

@@ -1,6 +1,8 @@
 package policytest
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,6 +46,56 @@ func TestTheSuiteCatchesCheats(t *testing.T) {
 			New:   func(c *policies.Cache, _ policies.Args) policies.Policy { return scripted{c, miss} },
 		}}
 		if err := check(t.Context(), spec); err == nil || !strings.Contains(err.Error(), complaint) {
+			t.Errorf("got %v, want a complaint of %q", err, complaint)
+		}
+	}
+}
+
+// forgetful is FIFO with its own count of bytes, and whatever Forget a test gives it.
+type forgetful struct {
+	cache  *policies.Cache
+	queue  []policies.Segment
+	used   int64
+	forget func(*forgetful, policies.Segment)
+}
+
+func (p *forgetful) Hit(policies.Segment)      {}
+func (p *forgetful) Forget(s policies.Segment) { p.forget(p, s) }
+
+func (p *forgetful) Miss(s policies.Segment) {
+	for p.used+p.cache.Size(s) > p.cache.Capacity() {
+		if len(p.queue) == 0 {
+			return
+		}
+		victim := p.queue[0]
+		p.unlist(victim)
+		p.used -= p.cache.Size(victim)
+		p.cache.Evict(victim)
+	}
+	p.cache.Store(s)
+	p.queue, p.used = append(p.queue, s), p.used+p.cache.Size(s)
+}
+
+func (p *forgetful) unlist(s policies.Segment) {
+	at := slices.Index(p.queue, s)
+	p.queue = slices.Delete(p.queue, at, at+1)
+}
+
+func TestTheSuiteCatchesBadForgetting(t *testing.T) {
+	all, err := workloads()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for complaint, forget := range map[string]func(*forgetful, policies.Segment){
+		"<nil>":               func(p *forgetful, s policies.Segment) { p.unlist(s); p.used -= p.cache.Size(s) },
+		"that is not held":    func(p *forgetful, s policies.Segment) { p.used -= p.cache.Size(s) },
+		"give the space back": (*forgetful).unlist,
+		"evicted in Forget":   func(p *forgetful, s policies.Segment) { p.cache.Evict(s) },
+	} {
+		spec := policies.Spec{Text: "cheat", Definition: policies.Definition{
+			New: func(c *policies.Cache, _ policies.Args) policies.Policy { return &forgetful{cache: c, forget: forget} },
+		}}
+		if err := checkForgetting(t.Context(), spec, all[:1]); !strings.Contains(fmt.Sprint(err), complaint) {
 			t.Errorf("got %v, want a complaint of %q", err, complaint)
 		}
 	}
