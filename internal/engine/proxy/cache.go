@@ -29,6 +29,11 @@ type Cache struct {
 	fetched   int64
 	wrapped   int64 // negative once fetched has overflowed
 	evictions int64
+	// prefetches counts the fetches that no miss asked for. With journals set, prefetched lists their segments.
+	prefetches int64
+	journals   bool
+	prefetched []Segment
+	leastFree  int64
 
 	thinned         []quality.Share // None for whole; nil unless segments can be thinned
 	wanted, offered quality.Share
@@ -46,7 +51,7 @@ type Cache struct {
 func newCache(content *tape.Catalog, settings *Settings) *Cache {
 	c := &Cache{
 		held: flat.NewBits(len(content.Sizes)), sizes: content.Sizes, missing: noSegment,
-		free: settings.Capacity, capacity: settings.Capacity, catalog: content, settings: settings,
+		free: settings.Capacity, leastFree: settings.Capacity, capacity: settings.Capacity, catalog: content, settings: settings,
 		wanted: quality.Full, offered: quality.Full, block: &tape.Block{}, event: &tape.Event{},
 	}
 	if settings.Thins {
@@ -112,12 +117,20 @@ func (c *Cache) Store(s Segment) {
 		panic("it stored a segment that is already held, or does not fit")
 	}
 	*word |= bit
-	c.free -= size
-	c.fetched += size
-	c.wrapped |= c.fetched
+	c.take(size)
 	if s == c.missing {
 		c.missing = noSegment
+	} else if c.prefetches++; c.journals {
+		c.prefetched = append(c.prefetched, s)
 	}
+}
+
+// take fills free space from the origin.
+func (c *Cache) take(bytes int64) {
+	c.free -= bytes
+	c.leastFree = min(c.leastFree, c.free)
+	c.fetched += bytes
+	c.wrapped |= c.fetched
 }
 
 // Evict drops a segment.
@@ -181,10 +194,12 @@ func (c *Cache) Hold(s Segment, share quality.Share) {
 	if growth > c.free {
 		panic("it grew a segment past the free space")
 	}
-	c.sizes[s], c.thinned[s] = size, share
-	c.free -= growth
-	c.fetched += max(growth, 0)
-	c.wrapped |= c.fetched
+	if c.sizes[s], c.thinned[s] = size, share; growth > 0 {
+		c.take(growth)
+		c.prefetches++
+	} else {
+		c.free -= growth
+	}
 }
 
 // Wanted returns the quality that the viewer in hand can take.

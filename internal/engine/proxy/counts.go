@@ -11,14 +11,16 @@ type Counts struct {
 	tape.Totals
 	Misses, DelayedStarts int64
 	BytesHit, OriginBytes int64
-	Evictions             int64
-	QualityHits           float64
-	Layered               LayeredCounts
-	Elapsed               time.Duration
+	// OriginRequests counts misses, prefetches and placements, and the hits that were topped up.
+	OriginRequests int64
+	Evictions      int64
+	QualityHits    float64
+	Layered        LayeredCounts
+	Elapsed        time.Duration
 
 	// These are not sums: they are filled in when the replay or window ends.
-	SegmentsHeld, BytesHeld int64
-	Delays                  []Delay
+	SegmentsHeld, BytesHeld, PeakBytesHeld int64
+	Delays                                 []Delay
 }
 
 // LayeredCounts sum over the viewings that have ended, except for Starved accesses.
@@ -37,6 +39,7 @@ func (c Counts) since(earlier *Counts) Counts {
 	c.DelayedStarts -= earlier.DelayedStarts
 	c.BytesHit -= earlier.BytesHit
 	c.OriginBytes -= earlier.OriginBytes
+	c.OriginRequests -= earlier.OriginRequests
 	c.Evictions -= earlier.Evictions
 	c.QualityHits -= earlier.QualityHits
 	c.Elapsed -= earlier.Elapsed

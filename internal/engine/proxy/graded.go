@@ -181,7 +181,10 @@ func (g *grader) scoreBytes(i int, result *grade) {
 	sent := result.delivered.Times(bytes)
 	counts.Bytes -= bytes - sent
 	counts.BytesHit += min(sent, result.held.Times(bytes))
-	g.chargeOrigin(max(0, sent-result.kept.Times(bytes)))
+	lacking := max(0, sent-result.kept.Times(bytes))
+	if g.chargeOrigin(lacking); lacking > 0 || result.held == quality.None {
+		counts.OriginRequests++
+	}
 	counts.QualityHits += min(1, result.held.Float()/c.wanted.Float())
 
 	start, starts := tape.Start{Viewing: c.Tick(), Bits: 8 * min(bytes, tape.StartupBytes)}, g.simple

@@ -25,6 +25,9 @@ type Placer interface{ Place() }
 // Finisher is policies.Finisher.
 type Finisher interface{ Finish() }
 
+// Forgetter is policies.Forgetter.
+type Forgetter interface{ Forget(Segment) }
+
 // Settings describe one cell.
 type Settings struct {
 	Capacity int64
@@ -187,8 +190,10 @@ func (r *replay) settle(scored bool) {
 	if scored && !r.rehearsing {
 		r.chargeOrigin(c.fetched)
 		r.counts.Evictions += c.evictions
+		r.counts.OriginRequests += c.prefetches
+		r.counts.PeakBytesHeld = max(r.counts.PeakBytesHeld, c.capacity-c.leastFree)
 	}
-	c.fetched, c.evictions = 0, 0
+	c.fetched, c.evictions, c.prefetches, c.leastFree = 0, 0, 0, c.free
 }
 
 func (r *replay) chargeOrigin(bytes int64) {

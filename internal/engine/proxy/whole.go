@@ -68,6 +68,7 @@ func (r *replay) scoreWhole(block *tape.Block) {
 		}
 	}
 	counts.Misses += int64(len(misses))
+	counts.OriginRequests += int64(len(misses))
 	counts.BytesHit += block.Scored.Bytes - missedBytes
 	counts.QualityHits = float64(counts.Accesses - counts.Misses)
 	r.chargeOrigin(refusedBytes)

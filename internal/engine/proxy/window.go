@@ -7,7 +7,8 @@ type window struct {
 	index  int64
 	before Counts
 	// earlier holds the startups of the windows before, by flow.
-	earlier []startups
+	earlier     []startups
+	earlierPeak int64
 }
 
 func (r *replay) flowOf(viewing int64) int { return int(viewing % int64(len(r.startups))) }
@@ -34,6 +35,7 @@ func (r *replay) endWindow() {
 		return
 	}
 	r.cache.settings.Window(w.index, r.closed(counts))
+	w.earlierPeak, r.counts.PeakBytesHeld = max(w.earlierPeak, r.counts.PeakBytesHeld), 0
 	if w.before = r.counts; w.earlier == nil {
 		w.earlier = make([]startups, len(r.startups))
 	}
@@ -46,7 +48,7 @@ func (r *replay) endWindow() {
 func (r *replay) finalCounts() Counts {
 	if r.cache.settings.Window != nil {
 		r.endWindow()
-		r.startups = r.window.earlier
+		r.startups, r.counts.PeakBytesHeld = r.window.earlier, max(r.counts.PeakBytesHeld, r.window.earlierPeak)
 	}
 	defer resetStartups(r.startups)
 	return r.closed(r.counts)
