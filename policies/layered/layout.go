@@ -9,6 +9,8 @@ type layout struct {
 	accesses []int64 // nil once placed
 	// limited counts the accesses that wanted less than full quality.
 	limited map[limit]int64
+	// planned has what was placed of each segment that the server has since removed.
+	planned map[segment]policies.Quality
 }
 
 type limit struct {
@@ -17,18 +19,28 @@ type limit struct {
 }
 
 func newLayout(cache *policies.Cache, arrange func(*policies.Cache, demand)) *layout {
-	return &layout{cache, arrange, policies.PerSegment[int64](cache), map[limit]int64{}}
+	return &layout{cache, arrange, policies.PerSegment[int64](cache), map[limit]int64{}, map[segment]policies.Quality{}}
 }
 
 func (p *layout) Hit(segment) {}
 
 func (p *layout) Miss(s segment) {
 	if p.accesses == nil {
+		if planned, removed := p.planned[s]; removed {
+			p.cache.Hold(s, planned.Min(p.cache.Offered()))
+		}
 		return
 	}
 	p.accesses[s]++
 	if wanted := p.cache.Wanted(); wanted.Compare(fullQuality) < 0 {
 		p.limited[limit{p.cache.Bitrate(p.cache.TitleOf(s)), wanted}]++
+	}
+}
+
+// Forget keeps the segment's place in the layout, for its next miss to fill.
+func (p *layout) Forget(s segment) {
+	if _, known := p.planned[s]; !known {
+		p.planned[s] = p.cache.Quality(s)
 	}
 }
 

@@ -22,6 +22,8 @@ type peeler struct {
 type peeledTitle struct {
 	accesses, latest int64
 	held, end        segment
+	// ranked says that it is in byPlays, where it may stay after the server has emptied it.
+	ranked bool
 }
 
 func newPeeler(cache *policies.Cache, wholeLayers bool) *peeler {
@@ -54,26 +56,32 @@ func (p *peeler) Miss(s segment) {
 	if !ok {
 		return
 	}
-	ranked := p.titles[own].held > 0
 	for p.cache.Free() < size {
 		if p.byPlays.Len() == 0 {
 			p.peel(own, size)
 			continue
 		}
 		victim := p.byPlays.Settle(p.rank).Segment
-		if victim == own {
-			ranked = false
-		} else if p.peel(victim, size); p.titles[victim].held > 0 {
-			continue
+		if victim != own {
+			if p.peel(victim, size); p.titles[victim].held > 0 {
+				continue
+			}
 		}
 		p.byPlays.Pop()
+		p.titles[victim].ranked = false
 	}
 	p.cache.Hold(s, p.layers.quality(layers))
 	p.titles[own].held++
 	p.pile(own).add(pieceOf(layers, s))
-	if !ranked {
+	if !p.titles[own].ranked {
 		p.byPlays.Push(own, p.rank(own))
+		p.titles[own].ranked = true
 	}
+}
+
+func (p *peeler) Forget(s segment) {
+	first, _ := p.cache.Span(p.cache.TitleOf(s))
+	p.titles[first].held = segment(len(p.pile(first).without(s)))
 }
 
 // peel thins a title until there is room, or nothing is left of it.

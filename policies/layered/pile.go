@@ -1,5 +1,7 @@
 package layered
 
+import "slices"
+
 // piece is a held segment with its layers. Of two, the greater has more layers, or comes later.
 type piece uint64
 
@@ -19,6 +21,15 @@ func (p pile) add(added piece) {
 		p[at] = p[(at-1)/2]
 	}
 	p[at] = added
+}
+
+// without removes a segment's piece. It first raises it to the top, as if it were the greatest.
+func (p pile) without(s segment) pile {
+	for at := slices.IndexFunc(p, func(held piece) bool { return held.segment() == s }); at > 0; at = (at - 1) / 2 {
+		p[at] = p[(at-1)/2]
+	}
+	p[0] = pieceOf(1, s)
+	return p.thinned()
 }
 
 // thinned takes one layer from the top piece, and removes it if that was its last.

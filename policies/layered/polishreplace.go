@@ -54,6 +54,8 @@ type polishReplace struct {
 	accesses []int64 // by title
 	// kept survived the last replacement, and is in order; arrived came since.
 	kept, arrived []segment
+	// forgotten counts the entries in those two that the server has removed.
+	forgotten int
 
 	library quality.Library
 	thinner quality.Thinner
@@ -82,8 +84,12 @@ func (p *polishReplace) Miss(s segment) {
 		p.replace(capacity - max(size, policies.QualityOf(int64(math.Round(p.free*1e9)), 1e9).Times(capacity)))
 	}
 	p.cache.Hold(s, p.layers.quality(layers))
-	p.arrived = append(p.arrived, s)
+	if p.arrived = append(p.arrived, s); 2*p.forgotten > len(p.kept)+len(p.arrived) {
+		p.kept = p.held()
+	}
 }
+
+func (p *polishReplace) Forget(segment) { p.forgotten++ }
 
 // replace thins the cache to a budget.
 func (p *polishReplace) replace(budget int64) {
@@ -119,6 +125,9 @@ func (p *polishReplace) held() []segment {
 		} else {
 			held[at], p.arrived = p.arrived[last], p.arrived[:last]
 		}
+	}
+	if p.forgotten > 0 {
+		held, p.forgotten = slices.DeleteFunc(slices.Compact(held), func(s segment) bool { return !p.cache.Holds(s) }), 0
 	}
 	return held
 }

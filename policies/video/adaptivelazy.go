@@ -94,6 +94,14 @@ func (p *adaptiveLazy) Miss(s segment) {
 	}
 }
 
+func (p *adaptiveLazy) Forget(s segment) {
+	t := p.cache.TitleOf(s)
+	ranked := p.held.evictable(t)
+	if p.held.drop(s, t); ranked {
+		p.rank(t)
+	}
+}
+
 // shorten cuts a title that is still whole, or else evicts its last base segment.
 func (p *adaptiveLazy) shorten(t title) {
 	log, kept := &p.logs[t], p.keep

@@ -53,7 +53,7 @@ type diffAttribute struct {
 	rewindsSpan, logsPrefetch bool
 	seekLimit                 segment
 
-	// The prefix area holds whole prefixes, and the suffix area any segment.
+	// The prefix area holds prefixes, whole but for what the server removes, and the suffix area any segment.
 	prefixArea area[title]
 	suffixArea area[segment]
 	// prefixLogs sums the logs of each prefix in the prefix area.
@@ -117,6 +117,28 @@ func (p *diffAttribute) Miss(s segment) {
 	}
 }
 
+// Forget may leave a gap in a prefix, which the file's next miss can fill.
+func (p *diffAttribute) Forget(s segment) {
+	p.logs.erase(s)
+	if p.suffixArea.has(s) {
+		p.leaveSuffixArea(s)
+		return
+	}
+	t := p.logs.titleOf[s]
+	p.prefixArea.used -= p.cache.Size(s)
+	p.settled.Clear(uint32(t))
+	first, end := p.prefixOf(t)
+	for other := first; other < end; other++ {
+		if other != s && p.inPrefixArea(other) {
+			p.rankPrefix(t)
+			return
+		}
+	}
+	p.prefixArea.remove(t)
+}
+
+func (p *diffAttribute) inPrefixArea(s segment) bool { return p.cache.Holds(s) && !p.suffixArea.has(s) }
+
 func (p *diffAttribute) access(s segment) title {
 	t := p.logs.titleOf[s]
 	p.record(s, t, p.logs.tick(t))
@@ -155,9 +177,14 @@ func (p *diffAttribute) fetchPrefix(t title) {
 	if p.settled.Set(uint32(t)); fullSize > p.prefixArea.limit {
 		return
 	}
+	if p.prefixArea.has(t) { // with a gap
+		p.prefixArea.remove(t)
+	}
 	for s := first; s < end; s++ {
 		if p.suffixArea.has(s) {
 			p.leaveSuffixArea(s)
+		} else if p.cache.Holds(s) {
+			p.prefixArea.used -= p.cache.Size(s)
 		}
 	}
 	now := p.logs.now
@@ -173,9 +200,13 @@ func (p *diffAttribute) fetchPrefix(t title) {
 			p.logs.record(s, t, accessAt(now))
 		}
 	}
-	p.prefixLogs[t] = p.logs.sum(first, end)
 	p.prefixArea.used += size
-	p.prefixArea.set(t, p.logs.rank(&p.prefixLogs[t], now))
+	p.rankPrefix(t)
+}
+
+func (p *diffAttribute) rankPrefix(t title) {
+	p.prefixLogs[t] = p.logs.sum(p.prefixOf(t))
+	p.prefixArea.set(t, p.logs.rank(&p.prefixLogs[t], p.logs.now))
 }
 
 func (p *diffAttribute) demotePrefix(t title) {
@@ -183,6 +214,9 @@ func (p *diffAttribute) demotePrefix(t title) {
 	p.settled.Clear(uint32(t))
 	now := p.logs.now
 	for s, end := p.prefixOf(t); s < end; s++ {
+		if !p.inPrefixArea(s) {
+			continue
+		}
 		size := p.cache.Size(s)
 		if p.prefixArea.used -= size; size > p.suffixArea.limit {
 			p.evict(s)

@@ -96,6 +96,13 @@ func (p *exponential) Miss(s segment) {
 	}
 }
 
+func (p *exponential) Forget(s segment) {
+	if t := p.cache.TitleOf(s); !p.openings.forget(s) {
+		p.later.drop(s, t)
+		p.rank(t)
+	}
+}
+
 // makeRoom evicts stretches that are worth less than a segment's, until it fits.
 func (p *exponential) makeRoom(s segment, t title) bool {
 	most := p.cache.Capacity() - p.openings.limit - p.cache.Size(s)

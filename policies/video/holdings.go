@@ -63,12 +63,20 @@ func (h *holdings) store(s segment, t title) {
 // shorten evicts the segments of an evictable title from its end, for as long as goes accepts them.
 func (h *holdings) shorten(t title, goes func(segment) bool) {
 	held := &h.titles[t]
-	first, _ := h.cache.Span(t)
 	for held.bytes > 0 && goes(held.end-1) {
 		victim := held.end - 1
-		size := h.cache.Size(victim)
+		h.drop(victim, t)
 		h.cache.Evict(victim)
-		h.members.remove(victim)
-		held.bytes, held.end, h.used = held.bytes-size, h.members.trim(first, victim), h.used-size
+	}
+}
+
+// drop comes just before a segment leaves the cache.
+func (h *holdings) drop(s segment, t title) {
+	held, size := &h.titles[t], h.cache.Size(s)
+	first, _ := h.cache.Span(t)
+	h.members.remove(s)
+	held.bytes, held.end = held.bytes-size, h.members.trim(first, held.end)
+	if h.used -= size; held.viewers > 0 {
+		h.spared -= size
 	}
 }

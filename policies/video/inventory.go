@@ -5,7 +5,7 @@ import (
 	"github.com/streamreplay/replay/policies"
 )
 
-// inventory stores and evicts, and sums what is held of a run of segments 64 at a time.
+// inventory stores, and sums what is held of a run of segments 64 at a time.
 type inventory struct {
 	cache   *policies.Cache
 	members segmentSet
@@ -23,10 +23,10 @@ func (v *inventory) store(s segment) {
 	v.blocks[s/64] += v.cache.Size(s)
 }
 
-func (v *inventory) evict(s segment) {
+// drop comes just before a segment leaves the cache.
+func (v *inventory) drop(s segment) {
 	v.blocks[s/64] -= v.cache.Size(s)
 	v.members.remove(s)
-	v.cache.Evict(s)
 }
 
 func (v *inventory) bytes(first, end segment) (total int64) {

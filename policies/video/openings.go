@@ -112,3 +112,14 @@ func (o *openings) evict() {
 	o.members.remove(victim)
 	o.cache.Evict(victim)
 }
+
+// forget reports whether the segment was held here.
+func (o *openings) forget(s segment) bool {
+	held := o.members.has(s)
+	if held {
+		o.byUse.Remove(s)
+		o.used -= o.cache.Size(s)
+		o.members.remove(s)
+	}
+	return held
+}

@@ -51,3 +51,10 @@ func (p *prefixLRU) Miss(s segment) {
 	p.rest.used += size
 	p.byUse.Push(s)
 }
+
+func (p *prefixLRU) Forget(s segment) {
+	if !p.openings.forget(s) {
+		p.byUse.Remove(s)
+		p.rest.used -= p.cache.Size(s)
+	}
+}

@@ -49,7 +49,7 @@ func init() {
 				cache: cache, audience: newAudience(cache), held: newInventory(cache), records: policies.PerSegment[record](cache),
 				most: shareOf(cache, most.Of(args)), period: uint64(max(1, period.Of(args).Microseconds())),
 				countsAhead: watched.Of(args) == "ahead", abandoned: abandoned.Of(args), admission: control.Of(args),
-				admitsNewcomers: newcomers.Of(args) == "admit", forgets: histories.Of(args) == "erased",
+				admitsNewcomers: newcomers.Of(args) == "admit", erasesHistories: histories.Of(args) == "erased",
 			}
 			if p.resizeAt = p.period; top.Of(args) == "pinned" {
 				p.top = onTop
@@ -70,12 +70,12 @@ type twoLayer struct {
 	l1       *upperLayer
 	l2       *lowerLayer
 
-	most                                  int64
-	period, resizeAt                      uint64 // microseconds
-	top                                   side
-	abandoned                             abandonment
-	admission                             admission
-	countsAhead, admitsNewcomers, forgets bool
+	most                                          int64
+	period, resizeAt                              uint64 // microseconds
+	top                                           side
+	abandoned                                     abandonment
+	admission                                     admission
+	countsAhead, admitsNewcomers, erasesHistories bool
 }
 
 func (p *twoLayer) Watch(notice policies.Notice) {
@@ -189,7 +189,21 @@ func (p *twoLayer) clearL2(size int64) {
 }
 
 func (p *twoLayer) evict(s segment) {
-	if p.held.evict(s); p.forgets {
+	p.drop(s)
+	p.cache.Evict(s)
+}
+
+func (p *twoLayer) Forget(s segment) {
+	if p.l1.members.has(s) {
+		p.l1.remove(s)
+	} else {
+		p.l2.remove(s)
+	}
+	p.drop(s)
+}
+
+func (p *twoLayer) drop(s segment) {
+	if p.held.drop(s); p.erasesHistories {
 		p.records[s].history = history{}
 	}
 }
