@@ -41,12 +41,17 @@ func (o *opening) readParquet(ctx context.Context, path string, file *source.Fil
 	if err != nil {
 		return "", "", err
 	}
-	if o.alone && len(o.Columns) == 0 && !o.VersionOnResize && (o.Query == "" || o.Query == "keep") && o.VideoPattern == "" {
+	if o.alone && len(o.Columns) == 0 && !o.VersionOnResize && (o.Query == "" || o.Query == "keep") && o.VideoPattern == "" && !o.EdgesFromFiles {
 		if o.indexed = parquet.Indexed(o.name, release); o.indexed != nil {
 			return "Parquet", "", nil
 		}
 	}
 	o.builder.Logged.Add(parquet.Logged())
+	if lost, err := parquet.AddSignals(&o.builder); err != nil {
+		return "", "", err
+	} else if lost != "" {
+		o.note(lost)
+	}
 	cells, err := parquet.Table()
 	if err != nil {
 		return "", "", err

@@ -26,7 +26,11 @@ func Open(ctx context.Context, options Options, paths ...string) (*Trace, error)
 		return nil, err
 	}
 	defer o.builder.Discard()
-	for _, path := range paths {
+	edges := edgeNames(paths)
+	for i, path := range paths {
+		if options.EdgesFromFiles {
+			o.builder.Edge = edges[i]
+		}
 		if err := o.read(ctx, path); err != nil {
 			return nil, fmt.Errorf("%s: %w", shown(path), err)
 		}

@@ -19,9 +19,12 @@ type Options struct {
 	// VersionOnResize makes each new size of an object a new object.
 	VersionOnResize bool
 
+	// EdgesFromFiles gives each file's requests an edge named after it. The rotated files of one log share theirs.
+	EdgesFromFiles bool
+
 	// LogFormat is an nginx log_format, or an Apache LogFormat.
 	LogFormat string
-	// Query is "keep", "drop", or a list like "keep=id,v".
+	// Query is "keep", "drop", or a list like "keep=id,v" or "drop=token".
 	Query string
 	// VideoPattern is a regular expression with the groups title and position, or "none".
 	VideoPattern string

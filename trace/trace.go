@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/trace/internal/field"
 )
 
 // Trace is a checked request trace in time order. It must be closed.
@@ -41,6 +42,25 @@ type Request struct {
 	// is its number there, or -1.
 	Title    string
 	Position int64
+
+	// The rest is for the models of real servers, and is optional.
+
+	// MaxAge is how long the response stays fresh in a shared cache, in whole
+	// seconds, and FetchTime how long the origin took. Each counts if it is
+	// above 0, or if its Has field is set.
+	MaxAge, FetchTime       time.Duration
+	HasMaxAge, HasFetchTime bool
+	// Uncacheable is a response that a shared cache must not store.
+	Uncacheable bool
+	// Edge names the server that took the request.
+	Edge string
+	// Client tells clients apart, or is 0. A Trace numbers them anew. A client's
+	// requests that have no Viewing are one viewing of a title until it falls silent.
+	Client int64
+	// Validator changes when the object does, or is 0.
+	Validator uint32
+	// LoggedHit and LoggedMiss are what the real cache did, if that is known.
+	LoggedHit, LoggedMiss bool
 }
 
 // Summary holds a trace's totals.
@@ -132,6 +152,31 @@ func (r Request) appendTo(raw *rows.Raw) {
 	raw.Offset, raw.Length = append(raw.Offset, r.Offset), append(raw.Length, r.Length)
 	raw.Bitrate, raw.ClientBitrate = append(raw.Bitrate, r.Bitrate), append(raw.ClientBitrate, r.ClientBitrate)
 	raw.Position = append(raw.Position, r.Position)
+	if r.Client != 0 {
+		raw.Client = append(append(raw.Client, make([]int64, raw.Len()-1-len(raw.Client))...), r.Client)
+	}
+	served := rows.Served{Validator: int64(r.Validator), Edge: []byte(r.Edge)}
+	if r.HasMaxAge || r.MaxAge > 0 {
+		served.MaxAge = int64(max(r.MaxAge, 0)/time.Second) + 1
+	}
+	if r.HasFetchTime || r.FetchTime > 0 {
+		served.FetchTime = max(r.FetchTime, 0).Microseconds() + 1
+	}
+	if served.Traits = field.Cacheable.Traits(!r.Uncacheable); r.LoggedHit || r.LoggedMiss {
+		served.Traits |= field.LoggedHit.Traits(r.LoggedHit)
+	}
+	raw.Serve(served)
+}
+
+func (r *Request) takeServed(batch *rows.Batch, row int, edges []string) {
+	age, taken, traits := batch[rows.MaxAge][row], batch[rows.FetchTime][row], batch[rows.Traits][row]
+	r.MaxAge, r.HasMaxAge = time.Duration(max(age-1, 0))*time.Second, age > 0
+	r.FetchTime, r.HasFetchTime = time.Duration(max(taken-1, 0))*time.Microsecond, taken > 0
+	r.Uncacheable, r.LoggedHit, r.LoggedMiss = traits&rows.Uncacheable != 0, traits&rows.LoggedHit != 0, traits&rows.LoggedMiss != 0
+	r.Client, r.Validator = batch[rows.Client][row], uint32(batch[rows.Validator][row])
+	if edge := batch[rows.Edge][row]; edge > 0 {
+		r.Edge = edges[edge-1]
+	}
 }
 
 // Scan passes every request to visit, in time order, until visit returns an error.
@@ -140,7 +185,7 @@ func (t *Trace) Scan(ctx context.Context, visit func(Request) error) error {
 	if err != nil {
 		return err
 	}
-	objects, hasViewings := t.set().Objects(), t.set().Summary().HasViewings
+	objects, hasViewings, edges := t.set().Objects(), t.set().Summary().HasViewings, t.set().EdgeNames()
 	return t.set().Scan(ctx, rows.AllColumns, func(batch *rows.Batch) error {
 		for i, object := range batch[rows.Object] {
 			request := Request{
@@ -148,7 +193,7 @@ func (t *Trace) Scan(ctx context.Context, visit func(Request) error) error {
 				Size: batch[rows.Size][i], Offset: batch[rows.Offset][i], Length: batch[rows.Length][i],
 				Bitrate: batch[rows.Bitrate][i], ClientBitrate: batch[rows.ClientBitrate][i], Position: -1,
 			}
-			if hasViewings {
+			if request.takeServed(batch, i, edges); hasViewings {
 				request.Viewing = strconv.FormatInt(batch[rows.Viewing][i], 10)
 			}
 			if objects.Title != nil {

@@ -39,7 +39,7 @@ func BindInput(flags *pflag.FlagSet) *trace.Options {
 			return nil
 		}), "on-resize", "when an object's size varies, keep the largest, or make each size a new object")
 		flags.StringVar(&options.LogFormat, "log-format", "", "the nginx log_format or Apache LogFormat of the logs, as `text` in single quotes")
-		flags.StringVar(&options.Query, "query", "", "the `rule` for how much of a URL's query is part of the object: keep (the default), drop, or a list like keep=id,v")
+		flags.StringVar(&options.Query, "query", "", "the `rule` for how much of a URL's query is part of the object: keep (the default), drop, or a list like keep=id,v or drop=token")
 		flags.StringVar(&options.VideoPattern, "video-pattern", "", "a regular `expression` with the groups title and position, for HLS and DASH pieces, or none (default: the usual names)")
 		flags.BoolVar(&options.Strict, "strict", false, "refuse a log at its first unreadable line, rather than skip and count it")
 		flags.Var(Choice(&options.EpochUnit, "s", "ms", "us", "ns", "spreadsheet"), "epoch-unit", "what a time that is a bare number counts (default: told from its size)")
@@ -53,7 +53,11 @@ func BindInput(flags *pflag.FlagSet) *trace.Options {
 // Recipe writes out every option that can change what a file reads as. Stored results
 // hold its digest, so the text is fixed: a new option is appended only when it is set.
 func Recipe(o trace.Options) string {
-	return fmt.Sprintf("{Format:%s Columns:%v VersionOnResize:%t LogFormat:%s Query:%s VideoPattern:%s Strict:%t "+
+	recipe := fmt.Sprintf("{Format:%s Columns:%v VersionOnResize:%t LogFormat:%s Query:%s VideoPattern:%s Strict:%t "+
 		"EpochUnit:%s DateOrder:%s Decimal:%s Encoding:%s OnFile:<nil> OnSkip:<nil>}",
 		o.Format, o.Columns, o.VersionOnResize, o.LogFormat, o.Query, o.VideoPattern, o.Strict, o.EpochUnit, o.DateOrder, o.Decimal, o.Encoding)
+	if o.EdgesFromFiles {
+		recipe += " EdgesFromFiles"
+	}
+	return recipe
 }

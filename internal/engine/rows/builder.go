@@ -168,6 +168,7 @@ func (b *Builder) Finish(ctx context.Context, name string) (*Set, error) {
 	if escaped := labels.Objects.escapeInvalid() + labels.Titles.escapeInvalid(); escaped > 0 {
 		notes = append(notes, `names that are not UTF-8, kept with \xNN for the odd bytes (see --encoding): `+units.FormatCount(escaped))
 	}
+	b.tally.summary.Edges = int64(len(source.edgeNames))
 	labels.Strangers.escapeInvalid()
 	b.tally.summary.Logged.Add(b.Logged)
 	source.store, b.tally.summary.Untimed = b.store, b.untimed

@@ -21,6 +21,8 @@ const (
 	WithHeaders
 	// CoarseTime is a time that was logged in whole seconds.
 	CoarseTime
+	// SizeFromBytes is a row whose size was not logged, so that a short one may be a client that hung up.
+	SizeFromBytes
 	// purging tells a Purge from a NotModified, in a builder's store.
 	purging
 )
@@ -81,9 +83,9 @@ func padded(column []int64, count int) []int64 {
 	return column
 }
 
-// padServed completes the columns that Serve has begun.
+// padServed completes the columns that have been begun, and may be short.
 func (r *Raw) padServed() {
-	for _, column := range []*[]int64{&r.maxAge, &r.fetchTime, &r.validator, &r.traits} {
+	for _, column := range []*[]int64{&r.maxAge, &r.fetchTime, &r.validator, &r.traits, &r.Client} {
 		if len(*column) > 0 {
 			*column = padded(*column, r.Len())
 		}

@@ -89,6 +89,7 @@ type Summary struct {
 	// Has is the ServerColumns in which some row or signal has a value, and Traits the bits that some has.
 	Has    Columns `json:"has,omitzero"`
 	Traits int64   `json:"traits,omitzero"`
+	Edges  int64   `json:"edges,omitzero"`
 	// These count the rows with a MaxAge, that are Uncacheable, and with a FetchTime.
 	LifetimeRows    int64 `json:"lifetime_rows,omitzero"`
 	UncacheableRows int64 `json:"uncacheable_rows,omitzero"`

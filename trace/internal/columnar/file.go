@@ -26,13 +26,16 @@ type File struct {
 	parquet *parquet.File
 	index   *index
 	input   io.ReaderAt
-	places  [][]chunkPlace // by row group and column, once unpackOurselves is called
+	size    int64
+	// signalsAt is 0 if there are none, or they are lost.
+	signalsAt, signalCount int64
+	places                 [][]chunkPlace // by row group and column, once unpackOurselves is called
 }
 
 // Open reads a file's footer.
 func Open(input io.ReaderAt, size int64) (_ *File, err error) {
 	defer recoverDamage(&err)
-	file := &File{input: input}
+	file := &File{input: input, size: size}
 	if file.index, err = readIndex(input, size); err != nil {
 		return nil, damaged(err)
 	}
@@ -44,6 +47,7 @@ func Open(input io.ReaderAt, size int64) (_ *File, err error) {
 			return nil, fmt.Errorf("it has trace format version %q, and this build reads up to %d; upgrade replay", text, formatVersion)
 		}
 	}
+	file.findSignals()
 	return file, nil
 }
 
@@ -54,9 +58,9 @@ func openFooter(input io.ReaderAt, size int64) (*parquet.File, error) {
 // IsOwn reports whether Write made the file.
 func (f *File) IsOwn() bool { return f.index != nil }
 
-// Logged returns what the real cache did, if the file was imported from a log that said.
+// Logged returns what the real cache did, if the file was imported from a log that said, and its rows do not.
 func (f *File) Logged() rows.Logged {
-	if f.index == nil {
+	if f.index == nil || f.index.Summary.Has.Has(rows.Traits) {
 		return rows.Logged{}
 	}
 	return f.index.Summary.Logged

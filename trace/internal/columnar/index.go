@@ -6,10 +6,8 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"hash/crc32"
 	"io"
-	"os"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/rows"
@@ -25,6 +23,7 @@ import (
 type index struct {
 	Summary rows.Summary `json:"summary"`
 	Notes   []string     `json:"notes"`
+	Edges   []string     `json:"edges,omitempty"`
 	// Lengths is the number of entries in each column of objects.
 	Lengths [4]int `json:"lengths"`
 	objects rows.Objects
@@ -72,15 +71,8 @@ func checksum(body, footer []byte) uint32 {
 	return crc32.Update(crc32.ChecksumIEEE(body), crc32.IEEETable, footer)
 }
 
-func insertIndex(file *os.File, x index) error {
-	size, err := file.Seek(0, io.SeekCurrent)
-	if err != nil {
-		return fmt.Errorf("a Parquet trace cannot be written to a pipe; give it a file: %w", err)
-	}
-	footer, err := readFooter(file, size)
-	if err != nil {
-		return err
-	}
+// writeIndex ends a file with the index and the footer.
+func writeIndex(file io.Writer, x index, footer []byte) error {
 	for i, column := range x.columns() {
 		x.Lengths[i] = len(*column)
 	}
@@ -96,7 +88,7 @@ func insertIndex(file *os.File, x index) error {
 	}
 	tail := binary.LittleEndian.AppendUint64(body, uint64(len(body)))
 	tail = binary.LittleEndian.AppendUint32(tail, checksum(body, footer))
-	_, err = file.WriteAt(append(append(tail, indexMagic...), footer...), size-int64(len(footer)))
+	_, err = file.Write(append(append(tail, indexMagic...), footer...))
 	return err
 }
 

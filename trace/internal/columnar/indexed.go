@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
@@ -56,13 +57,18 @@ func (s *indexedSource) Scan(ctx context.Context, columns rows.Columns, visit fu
 			cursors[f.Column()] = s.cursor(name)
 		}
 	}
+	served := s.servedColumns(columns)
 	var batch rows.Batch
 	total := s.file.index.Summary.Rows
 	for done := int64(0); done < total; done += rows.BatchRows {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := s.read(&batch, &cursors, columns, int(min(rows.BatchRows, total-done))); err != nil {
+		err := s.read(&batch, &cursors, columns, int(min(rows.BatchRows, total-done)))
+		for i := 0; i < len(served) && err == nil; i++ {
+			err = served[i].read(&batch)
+		}
+		if err != nil {
 			return fmt.Errorf("%s: near row %d: %w", s.name, done+1, err)
 		}
 		if err := visit(&batch); err != nil {
@@ -74,7 +80,10 @@ func (s *indexedSource) Scan(ctx context.Context, columns rows.Columns, visit fu
 
 func (s *indexedSource) read(batch *rows.Batch, cursors *[rows.ColumnCount]*cursor, columns rows.Columns, count int) error {
 	for column, cursor := range cursors {
-		values := slices.Grow(batch[column][:0], count*int(columns>>column&1))
+		if !columns.Has(rows.Column(column)) {
+			continue
+		}
+		values := slices.Grow(batch[column][:0], count)
 		if cursor != nil {
 			err := cursor.take(count, func(page parquet.Page) error {
 				values = appendIntegers(values, page)
@@ -83,11 +92,11 @@ func (s *indexedSource) read(batch *rows.Batch, cursors *[rows.ColumnCount]*curs
 			if err != nil {
 				return err
 			}
-		} else if columns.Has(rows.Column(column)) {
+		} else {
 			values = values[:count]
 			clear(values)
 		}
-		if batch[column] = values; len(values) != count && columns.Has(rows.Column(column)) {
+		if batch[column] = values; len(values) != count {
 			return damaged(errors.New("a page has too few values"))
 		}
 	}
@@ -98,6 +107,50 @@ func (s *indexedSource) read(batch *rows.Batch, cursors *[rows.ColumnCount]*curs
 		}
 	}
 	return nil
+}
+
+// EdgeNames is rows.ServedSource.EdgeNames.
+func (s *indexedSource) EdgeNames() []string { return s.file.index.Edges }
+
+// servedColumn reads one of the servers' columns.
+type servedColumn struct {
+	field  field.Field
+	cursor *cursor
+	edges  map[string]int64
+}
+
+func (s *indexedSource) servedColumns(columns rows.Columns) (served []servedColumn) {
+	edges := map[string]int64{}
+	for number, name := range s.EdgeNames() {
+		edges[name] = int64(number) + 1
+	}
+	for f := field.MaxAge; f < field.Signal; f++ {
+		if cursor := s.cursor(f.String()); cursor != nil && columns.Has(f.Column()) {
+			served = append(served, servedColumn{f, cursor, edges})
+		}
+	}
+	return served
+}
+
+// read adds to a column of zeros.
+func (c servedColumn) read(batch *rows.Batch) error {
+	entries, row := batch[c.field.Column()], -1
+	return c.cursor.eachValue(len(entries), func(value parquet.Value) error {
+		switch row++; {
+		case value.IsNull():
+		case c.field.IsFlag():
+			entries[row] |= c.field.Traits(value.Boolean())
+		case c.field == field.Edge:
+			entries[row] = c.edges[string(value.ByteArray())]
+		case c.field == field.FetchTime:
+			entries[row] = int64(math.Round(value.Double()*1e6)) + 1
+		case c.field == field.MaxAge:
+			entries[row] = value.Int64() + 1
+		default:
+			entries[row] = value.Int64()
+		}
+		return nil
+	})
 }
 
 // appendIntegers appends a page with no dictionary, with 0 for null.
@@ -127,7 +180,11 @@ func appendIntegers(values []int64, page parquet.Page) []int64 {
 
 // labels takes each name from the row where its object or title first appears.
 func (s *indexedSource) labels() (rows.Labels, error) {
-	labels := rows.Labels{Objects: &rows.Names{}, Titles: &rows.Names{}}
+	strangers, err := s.strangers()
+	if err != nil {
+		return rows.Labels{}, err
+	}
+	labels := rows.Labels{Objects: &rows.Names{}, Titles: &rows.Names{}, Strangers: strangers}
 	objects := &s.file.index.objects
 	for _, f := range []field.Field{field.Object, field.Title} {
 		cursor, names := s.cursor(f.String()), f.Names(labels)

@@ -3,12 +3,18 @@ package columnar
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
+	"fmt"
+	"io"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/streamreplay/replay/internal/base/flat"
@@ -34,19 +40,21 @@ func Write(ctx context.Context, set *rows.Set, file *os.File) error {
 	fields, objects := field.Written(set), set.Objects()
 	// Snappy rather than zstd, because every Parquet reader has it built in.
 	writer := parquet.NewGenericWriter[struct{}](file, schemaOf(fields, labels), parquet.Compression(&parquet.Snappy),
-		parquet.SkipPageBounds("object"), parquet.SkipPageBounds("title"), parquet.SkipPageStatistics("object"), parquet.SkipPageStatistics("title"),
 		parquet.KeyValueMetadata(versionKey, strconv.Itoa(formatVersion)))
-	columns := make([]columnWriter, len(fields)+1)
+	columns, number := make([]columnWriter, len(fields)+1), numberPlace(fields)
 	for index, to := range writer.ColumnWriters() {
-		columns[index] = columnWriter{to: to}
+		columns[index] = columnWriter{to: to, edges: set.EdgeNames()}
 	}
 	inGroup := 0
-	err = set.Scan(ctx, rows.AllColumns, func(batch *rows.Batch) error {
+	err = set.Scan(ctx, rows.IdealColumns|set.Summary().Has, func(batch *rows.Batch) error {
 		var group errgroup.Group
 		for index, f := range fields {
+			if index >= number {
+				index++
+			}
 			group.Go(func() error { return columns[index].writeField(f, batch, &objects, labels) })
 		}
-		if err := errors.Join(columns[len(fields)].writeNumbers(batch[rows.Object]), group.Wait()); err != nil {
+		if err := errors.Join(columns[number].writeNumbers(batch[rows.Object]), group.Wait()); err != nil {
 			return err
 		}
 		if inGroup += batch.Len(); inGroup < rowGroupRows {
@@ -61,7 +69,41 @@ func Write(ctx context.Context, set *rows.Set, file *os.File) error {
 	if err := writer.Close(); err != nil {
 		return err
 	}
-	return insertIndex(file, index{Summary: set.Summary(), Notes: set.Notes(), objects: objects})
+	return finishFile(file, set, labels)
+}
+
+// finishFile puts the signals and the index before the footer.
+func finishFile(file *os.File, set *rows.Set, labels rows.Labels) error {
+	size, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return fmt.Errorf("a Parquet trace cannot be written to a pipe; give it a file: %w", err)
+	}
+	footer, err := readFooter(file, size)
+	if err != nil {
+		return err
+	}
+	end, err := file.Seek(size-int64(len(footer)), io.SeekStart)
+	if err == nil && set.Summary().Signals() > 0 {
+		footer, err = rewriteFooter(footer, func(metadata *format.FileMetaData) {
+			metadata.KeyValueMetadata = append(metadata.KeyValueMetadata, format.KeyValue{Key: signalsKey, Value: fmt.Sprint(set.Summary().Signals(), " at ", end)})
+		})
+		err = errors.Join(err, writeSignals(file, set, labels))
+	}
+	if err != nil {
+		return err
+	}
+	return writeIndex(file, index{Summary: set.Summary(), Notes: set.Notes(), Edges: set.EdgeNames(), objects: set.Objects()}, footer)
+}
+
+// rewriteFooter takes and returns a footer as readFooter does.
+func rewriteFooter(footer []byte, change func(*format.FileMetaData)) ([]byte, error) {
+	var metadata format.FileMetaData
+	if err := thrift.Unmarshal(new(thrift.CompactProtocol), footer[:len(footer)-8], &metadata); err != nil {
+		return nil, err
+	}
+	change(&metadata)
+	footer, err := thrift.Marshal(new(thrift.CompactProtocol), &metadata)
+	return append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), magic...), err
 }
 
 // columnWriter has its own buffers, so that columns can be written at once.
@@ -69,6 +111,7 @@ type columnWriter struct {
 	to     *parquet.ColumnWriter
 	values []parquet.Value
 	text   []byte
+	edges  []string
 }
 
 func (c *columnWriter) writeField(f field.Field, batch *rows.Batch, objects *rows.Objects, labels rows.Labels) error {
@@ -79,6 +122,14 @@ func (c *columnWriter) writeField(f field.Field, batch *rows.Batch, objects *row
 		case value == rows.Absent:
 			values[row] = parquet.NullValue()
 			continue
+		case f == field.Edge:
+			start := len(text)
+			text = append(text, c.edges[value]...)
+			values[row] = parquet.ByteArrayValue(text[start:])
+		case f == field.FetchTime:
+			values[row] = parquet.DoubleValue(float64(value) / 1e6)
+		case f.IsFlag():
+			values[row] = parquet.BooleanValue(value != 0)
 		case names == nil:
 			values[row] = parquet.Int64Value(value)
 		case f == field.Object && names.Numeric():
@@ -107,17 +158,21 @@ func (c *columnWriter) writeNumbers(objects []int64) error {
 }
 
 func isOptional(f field.Field) bool {
-	return f == field.Bitrate || f == field.ClientBitrate || f == field.Title || f == field.Position
+	return f == field.Bitrate || f == field.ClientBitrate || f == field.Title || f == field.Position || f > field.Ignored
 }
 
 func schemaOf(fields []field.Field, labels rows.Labels) *parquet.Schema {
 	var columns parquetschema.Columns
-	for _, f := range fields {
+	add := func(f field.Field) {
 		node := parquet.Encoded(parquet.Int(64), &parquet.DeltaBinaryPacked)
 		switch {
 		case f == field.Time:
 			node = parquet.Encoded(parquet.Timestamp(parquet.Microsecond), &parquet.DeltaBinaryPacked)
-		case f == field.Title, f == field.Object && !labels.Objects.Numeric():
+		case f == field.FetchTime:
+			node = parquet.Leaf(parquet.DoubleType)
+		case f.IsFlag():
+			node = parquet.Leaf(parquet.BooleanType)
+		case f == field.Title, f == field.Edge, f == field.Object && !labels.Objects.Numeric():
 			node = parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
 		case f == field.Object && largest(labels.Objects) > math.MaxInt64:
 			node = parquet.Encoded(parquet.Uint(64), &parquet.Plain)
@@ -127,9 +182,20 @@ func schemaOf(fields []field.Field, labels rows.Labels) *parquet.Schema {
 		}
 		columns.Add(f.String(), node)
 	}
-	number := parquet.Compressed(parquet.Encoded(parquet.Int(32), &parquet.Plain), &parquet.Uncompressed)
-	columns.Add(numberColumn, number)
+	for _, f := range fields[:numberPlace(fields)] {
+		add(f)
+	}
+	columns.Add(numberColumn, parquet.Compressed(parquet.Encoded(parquet.Int(32), &parquet.Plain), &parquet.Uncompressed))
+	for _, f := range fields[numberPlace(fields):] {
+		add(f)
+	}
 	return columns.Schema("trace")
+}
+
+// numberPlace is where numberColumn stands: before the servers' columns, which came later.
+func numberPlace(fields []field.Field) int {
+	place, _ := slices.BinarySearch(fields, field.Ignored)
+	return place
 }
 
 func largest(names *rows.Names) (number uint64) {

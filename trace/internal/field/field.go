@@ -30,9 +30,28 @@ const (
 	Title
 	Position
 	Ignored // a column that the model has no use for
+
+	// These are for real servers. Tables that have them are read as logs are.
+	MaxAge
+	Cacheable
+	FetchTime
+	Edge
+	Client
+	LoggedHit
+	Validator
+	SetsCookie
+	Ranged
+	WithHeaders
+	CoarseTime
+	SizeFromBytes
+	Signal // marks the lines of a CSV file that are not rows
 )
 
-var names = []string{"time", "object", "size", "offset", "length", "bitrate", "viewing", "client_bitrate", "title", "position", "none"}
+var names = []string{
+	"time", "object", "size", "offset", "length", "bitrate", "viewing", "client_bitrate", "title", "position", "none",
+	"max_age", "cacheable", "fetch_time", "edge", "client", "logged_hit", "validator",
+	"sets_cookie", "ranged", "with_headers", "coarse_time", "size_from_bytes", "signal",
+}
 
 // spellings lists each field's other headers, normalised. One of the second
 // group is taken only where there is none of the first.

@@ -34,7 +34,7 @@ type counts struct {
 	kept, unreadable                            int64
 	skipped                                     map[skipReason]int64
 	unplaced, severalRanges, withHeaders, short int64
-	logged                                      rows.Logged
+	marked, odd                                 int64
 }
 
 func (c *counts) skip(reason skipReason) {
@@ -51,22 +51,19 @@ func oneIf(holds bool) int64 {
 	return 0
 }
 
-func (c *counts) keep(r *record, part extent) {
+func (c *counts) keep(r *record, part extent, traits int64) {
 	c.kept++
 	c.unplaced += oneIf(part.unplaced)
 	c.severalRanges += oneIf(part.severalRanges)
 	c.withHeaders += oneIf(part.withHeaders)
 	c.short += oneIf(r.short)
-	if hit, marked := isHit(r.values[cacheResult]); marked {
-		length := max(part.length, 1)
-		c.logged.Add(rows.Logged{Rows: 1, Hits: oneIf(hit), Bytes: length, HitBytes: oneIf(hit) * length})
-	}
+	c.marked += oneIf(traits&(rows.LoggedHit|rows.LoggedMiss) != 0)
 }
 
 func (c *counts) add(more counts) {
 	c.kept, c.unreadable, c.short = c.kept+more.kept, c.unreadable+more.unreadable, c.short+more.short
 	c.unplaced, c.severalRanges, c.withHeaders = c.unplaced+more.unplaced, c.severalRanges+more.severalRanges, c.withHeaders+more.withHeaders
-	c.logged.Add(more.logged)
+	c.marked, c.odd = c.marked+more.marked, c.odd+more.odd
 	if c.skipped == nil {
 		c.skipped = map[skipReason]int64{}
 	}
@@ -114,7 +111,8 @@ func (c *counts) notes() (notes []string) {
 		{c.severalRanges, "responses to several ranges, each taken as one run of bytes from the first"},
 		{c.withHeaders, "rows whose bytes include the response's headers, as the log has no other count"},
 		{c.short, "lines that end before their format does, read as far as they go"},
-		{min(c.logged.Rows, 1) * (c.kept - c.logged.Rows), "rows logged as neither a hit nor a miss, left out of the logged hit ratios"},
+		{min(c.marked, 1) * (c.kept - c.marked), "rows logged as neither a hit nor a miss, left out of the logged hit ratios"},
+		{c.odd, "values of max_age, fetch_time or a true-or-false column that are no such thing, left out"},
 	} {
 		if note.count > 0 {
 			notes = append(notes, note.text+": "+units.FormatCount(note.count))
@@ -129,6 +127,9 @@ func (c *counts) notes() (notes []string) {
 func isHit(result []byte) (hit, marked bool) {
 	if len(result) == 0 {
 		return false, false
+	}
+	if bytes.HasPrefix(result, []byte("TCP_")) {
+		result, _, _ = bytes.Cut(result, []byte(":")) // Squid's route follows
 	}
 	var buffer [32]byte
 	word := buffer[:0]
@@ -145,9 +146,9 @@ func isHit(result []byte) (hit, marked bool) {
 		return false, true
 	}
 	has := func(part string) bool { return bytes.Contains(word, []byte(part)) }
-	if has("miss") || has("pass") || has("_modified") {
+	if has("miss") || has("pass") || has("_modified") || has("refresh_fail_err") {
 		return false, true
 	}
-	hit = has("hit") || has("unmodified")
+	hit = has("hit") || has("unmodified") || has("refresh_fail_old")
 	return hit, hit
 }

@@ -52,8 +52,12 @@ func apacheVariable(letter, argument string) string {
 func apacheTime(layout string) string {
 	layout, isEnd := strings.CutPrefix(strings.TrimPrefix(layout, "begin:"), "end:")
 	switch hasClock := clockDirective.MatchString(layout); {
+	case isEnd && (layout == "usec" || layout == "msec"):
+		return "time_" + layout[:2]
 	case hasClock && isEnd:
 		return "end_time"
+	case layout == "usec" || layout == "msec":
+		return "start_time_" + layout[:2]
 	case hasClock:
 		return "start_time"
 	case strings.Contains(layout, "%d") || strings.Contains(layout, "%F"):

@@ -39,7 +39,12 @@ func parseCombined(line []byte, r *record) error {
 
 func hasExtraFields(line []byte) bool {
 	extra, _ := splitCombined(tidy(line), new(record))
-	return len(bytes.Trim(extra, ` "-`)) > 0
+	extra = bytes.Trim(extra, ` "-`)
+	return len(extra) > 0 && (!isSquidVerdict(extra) || bytes.Contains(extra, []byte(" ")))
+}
+
+func isSquidVerdict(word []byte) bool {
+	return bytes.HasPrefix(word, []byte("TCP_")) && bytes.IndexByte(word, ':') > 0
 }
 
 func splitCombined(line []byte, r *record) (extra []byte, err error) {
@@ -175,6 +180,10 @@ func recogniseExtra(extra []byte, r *record) {
 			r.values[askedRange] = value
 		case bytes.HasPrefix(value, []byte("bytes ")):
 			r.values[sentRange] = value
+		case isSquidVerdict(value): // whose count has the headers in it
+			if r.values[cacheResult] = value; r.values[body] != nil {
+				r.values[sent], r.values[body] = r.values[body], nil
+			}
 		case isOneOf(value, cacheWords):
 			r.values[cacheResult] = value
 		case len(value) == len("1700000000.000") && value[0] <= '2' && isMilliseconds(value) && isMilliseconds(next) && len(next) < 10:

@@ -23,6 +23,9 @@ type converter struct {
 	name, stamp []byte
 	// recent has times by a hash of their text, since lines near each other share them.
 	recent [64]parsedTime
+	// policy is the last Cache-Control, since most lines share a few.
+	policy     cachePolicy
+	policyText []byte
 }
 
 type parsedTime struct {
@@ -50,7 +53,11 @@ func (c *converter) add(r *record) error {
 	if err != nil {
 		return err
 	}
-	if reason, skipped := reasonToSkip(r, verb, code); skipped && !c.format.IsTable {
+	if kind, reason := signalOf(r, verb, code); kind != 0 {
+		c.counts.skip(reason)
+		c.addSignal(r, kind, url)
+		return nil
+	} else if reason, skipped := reasonToSkip(r, verb, code); skipped && !c.format.IsTable {
 		c.counts.skip(reason)
 		return nil
 	}
@@ -89,7 +96,13 @@ func (c *converter) addRow(r *record, url []byte, arrival int64, part extent) {
 	if c.format.roles.hasAny(client) {
 		raw.Client = append(raw.Client, clientHash(r.values[client], r.values[agent]))
 	}
-	c.counts.keep(r, part)
+	served := c.served(r, arrival)
+	if !c.format.IsTable {
+		served.Traits |= oneIf(part.withHeaders)*rows.WithHeaders | oneIf(part.size == rows.Absent)*rows.SizeFromBytes
+	}
+	served.Traits |= oneIf(part.partial) * rows.Ranged
+	raw.Serve(served)
+	c.counts.keep(r, part, served.Traits)
 }
 
 // request returns the method, which is nil if it is not logged, and the URL.
@@ -268,6 +281,8 @@ func (c *converter) addModelColumns(r *record) error {
 func clientHash(address, userAgent []byte) int64 {
 	if len(address) == 0 {
 		return 0
+	} else if number, ok := field.PlainInteger(address); ok && number > 0 && len(userAgent) == 0 {
+		return number // as in a stored trace, whose signals have it so
 	}
 	if colon := bytes.LastIndexByte(address, ':'); colon > 0 {
 		if bare := address[:colon]; bare[colon-1] == ']' || bytes.Count(bare, []byte(".")) == 3 && bytes.IndexByte(bare, ':') < 0 {

@@ -161,9 +161,9 @@ func parseSteps(steps []step, line []byte, r *record) error {
 func endEarly(left []step, line, rest []byte, r *record) error {
 	for _, s := range left {
 		switch to := s.binding.role; to {
-		case ignored, agent, cacheResult, contentLength, seconds, milliseconds, microseconds:
+		case contentLength, seconds, milliseconds, microseconds:
 		default:
-			if r.values[to] == nil && (to != askedRange && to != sentRange || string(r.values[status]) == "206") {
+			if !to.isDispensable() && r.values[to] == nil && (to != askedRange && to != sentRange || string(r.values[status]) == "206") {
 				return commentOr(line, fmt.Errorf("it parts from --log-format at $%s", left[0].variable))
 			}
 		}

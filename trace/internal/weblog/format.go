@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
+	"regexp"
 	"slices"
 
 	"github.com/streamreplay/replay/internal/engine/rows"
@@ -48,6 +49,8 @@ type Format struct {
 	partitions  []partition
 	// unmarkedIsMiss is set where only hits are logged.
 	unmarkedIsMiss bool
+	// wholeSeconds is set where the first lines' times have no fraction.
+	wholeSeconds bool
 }
 
 // sampled parses the first lines, and leaves out those that it cannot.
@@ -137,9 +140,11 @@ func looksLikeClients(hosts [][]byte) bool {
 // learn settles the notation from the first records, and notes what the log lacks.
 func (f *Format) learn(records []record) {
 	var buffer []byte
+	f.wholeSeconds = !f.IsTable && f.roles.hasAny(start, end, day)
 	for i := range records {
 		r := &records[i]
 		_, stamp := stampOf(r, &buffer)
+		f.wholeSeconds = f.wholeSeconds && !hasFraction(stamp)
 		f.notation.Learn(field.Time, stamp)
 		f.notation.Learn(field.Time, r.values[seconds])
 		for _, count := range []role{body, sent, size, offset, contentLength} {
@@ -162,6 +167,10 @@ func (f *Format) learn(records []record) {
 		}
 	}
 }
+
+var fractionOfSecond = regexp.MustCompile(`:\d\d[.,]\d|^\d+[.,]\d+$|^\d{12,}$`)
+
+func hasFraction(stamp []byte) bool { return fractionOfSecond.Match(stamp) }
 
 // withParser completes a format for text that programs write.
 func (f *Format) withParser(newParser func() parser, sample []lines.Line) *Format {

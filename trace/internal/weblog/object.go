@@ -15,20 +15,22 @@ import (
 // queryRule says how much of a URL's query is part of the object.
 type queryRule struct {
 	trims bool
-	kept  []string
+	// The parameters listed are those to keep, or with dropsListed those to leave out.
+	listed      []string
+	dropsListed bool
 }
 
 func parseQueryRule(text string) (queryRule, error) {
-	list, isList := strings.CutPrefix(text, "keep=")
-	switch kept := strings.Split(strings.ReplaceAll(list, " ", ""), ","); {
+	verb, list, _ := strings.Cut(text, "=")
+	switch listed := strings.Split(strings.ReplaceAll(list, " ", ""), ","); {
 	case text == "" || text == "keep":
 		return queryRule{}, nil
 	case text == "drop":
 		return queryRule{trims: true}, nil
-	case isList && !slices.Contains(kept, ""):
-		return queryRule{true, kept}, nil
+	case (verb == "keep" || verb == "drop") && !slices.Contains(listed, ""):
+		return queryRule{true, listed, verb == "drop"}, nil
 	}
-	return queryRule{}, fmt.Errorf("--query is %q; give keep, drop, or the parameters to keep like keep=id,v", text)
+	return queryRule{}, fmt.Errorf("--query is %q; give keep, drop, or a list of parameters like keep=id,v or drop=token", text)
 }
 
 // appendObject appends host + path + query, each as it was logged.
@@ -50,10 +52,10 @@ func (q queryRule) appendObject(name, server, url, parameters []byte) []byte {
 		return name
 	}
 	separator := byte('?')
-	for len(q.kept) > 0 && len(parameters) > 0 {
+	for len(q.listed) > 0 && len(parameters) > 0 {
 		var parameter []byte
 		parameter, parameters, _ = bytes.Cut(parameters, []byte("&"))
-		if label, _, _ := bytes.Cut(parameter, []byte("=")); slices.Contains(q.kept, string(label)) {
+		if label, _, _ := bytes.Cut(parameter, []byte("=")); slices.Contains(q.listed, string(label)) != q.dropsListed {
 			name, separator = append(append(name, separator), parameter...), '&'
 		}
 	}

@@ -106,7 +106,6 @@ func (f *file) finish(format *Format) (description string, err error) {
 		return "", f.mostlyUnreadable()
 	}
 	f.logs.total.add(f.counts)
-	f.builder.Logged.Add(f.counts.logged)
 	for _, mapped := range format.awaited {
 		if !mapped.seen.Load() {
 			format.notes = append(format.notes, "--columns names "+mapped.name+", which no line of a file has; check its spelling")

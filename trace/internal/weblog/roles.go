@@ -49,13 +49,29 @@ const (
 	viewing
 	title
 	position
+	cacheControl // the response's
+	expires
+	maxAge
+	lifetime // as maxAge, but 0 is none
+	fetchSeconds
+	fetchMilliseconds
+	edge
+	validator
+	cookie // that the response sets
+	signal
+	cacheable // from here on, the true-or-false columns of a trace
+	setsCookie
+	ranged
+	withHeaders
+	coarseTime
+	sizeFromBytes
 	roleCount
 )
 
 // knownNames lists each role's names, normalised, the most trusted first. They are
 // the model's, nginx's, W3C's, and those of the CDNs' and log shippers' JSON.
 var knownNames = [roleCount]string{
-	start: "edgestarttimestamp reqtimesec startutc starttime timestart requeststart arrival arrivaltime",
+	start: "starttimeus starttimems edgestarttimestamp reqtimesec startutc starttime timestart requeststart arrival arrivaltime",
 	end: "msec timestampms timems tsms timestampus timeus timestampns timens time timestamp ts timeiso8601 timelocal datetime " +
 		"times timesec timeseconds timeutc timestamputc eventtime requesttimestamp epoch unixtime edgeendtimestamp endtime",
 	day:          "date",
@@ -85,7 +101,7 @@ var knownNames = [roleCount]string{
 		"clientaddress clienthost clientid requestip httprequestremoteip sourceip ip ipaddress remote httpxforwardedfor xforwardedfor",
 	agent: "useragent httpuseragent csuseragent clientrequestuseragent ua requestheadersuseragent requestuseragent " +
 		"httprequestuseragent useragentoriginal agent",
-	cacheResult: "upstreamcachestatus cachestatus cachecachestatus xedgeresponseresulttype responseresulttype xedgeresulttype resulttype " +
+	cacheResult: "loggedhit upstreamcachestatus cachestatus cachecachestatus xedgeresponseresulttype responseresulttype xedgeresulttype resulttype " +
 		"cacheresult fastlyinfostate responsestate cachestate xcache senthttpxcache senthttpxcachestatus respheadersxcache httprequestcachehit cachehit cache hit",
 	requestSource: "clientrequestsource",
 	bitrate:       "bitrate bitratebps bitratebits",
@@ -93,6 +109,19 @@ var knownNames = [roleCount]string{
 	viewing:       "viewing viewingid",
 	title:         "title",
 	position:      "position",
+	cacheControl: "upstreamhttpcachecontrol senthttpcachecontrol respheaderscachecontrol responseheaderscachecontrol responsecachecontrol " +
+		"sccachecontrol rspcachecontrol cachecontrol",
+	expires:           "upstreamhttpexpires senthttpexpires respheadersexpires responseheadersexpires scexpires",
+	maxAge:            "maxage maxagesec maxageseconds",
+	lifetime:          "ttl",
+	fetchSeconds:      "fetchtime upstreamresponsetime originlbl",
+	fetchMilliseconds: "fetchtimems originresponsedurationms upstreamservicetime xenvoyupstreamservicetime upstreamresponsetimems",
+	edge:              "edge xedgelocation edgelocation edgecolocode pop serverdatacenter edgeip",
+	validator: "validator upstreamhttpetag senthttpetag respheadersetag responseheadersetag scetag etag " +
+		"upstreamhttplastmodified senthttplastmodified respheaderslastmodified responseheaderslastmodified sclastmodified lastmodified",
+	cookie: "upstreamhttpsetcookie senthttpsetcookie respheaderssetcookie responseheaderssetcookie scsetcookie",
+	signal: "signal", cacheable: "cacheable", setsCookie: "setscookie", ranged: "ranged", withHeaders: "withheaders",
+	coarseTime: "coarsetime", sizeFromBytes: "sizefrombytes",
 }
 
 // mappable has the columns that --columns takes. A mapped field gets the first
@@ -104,6 +133,9 @@ var mappable = map[string][]role{
 	"length": {body, sent}, "content_length": {contentLength}, "size": {size}, "offset": {offset},
 	"range": {askedRange}, "content_range": {sentRange}, "client": {client}, "user_agent": {agent}, "cache": {cacheResult},
 	"bitrate": {bitrate}, "client_bitrate": {clientBitrate}, "viewing": {viewing}, "title": {title}, "position": {position},
+	"max_age": {maxAge, lifetime, cacheControl, expires}, "cache_control": {cacheControl}, "expires": {expires}, "cacheable": {cacheable},
+	"fetch_time": {fetchSeconds, fetchMilliseconds}, "fetch_time_ms": {fetchMilliseconds, fetchSeconds}, "edge": {edge},
+	"logged_hit": {cacheResult}, "validator": {validator}, "set_cookie": {cookie}, "signal": {signal},
 }
 
 // CheckMapping refuses a mapping of a column that there is not.
@@ -147,7 +179,7 @@ var wrappers = map[string][]role{
 
 var (
 	ofRequest  = []role{target, path, host, query, method, askedRange, client, agent}
-	ofResponse = []role{status, body, sent, contentLength, sentRange, cacheResult}
+	ofResponse = []role{status, body, sent, contentLength, sentRange, cacheResult, cacheControl, validator}
 )
 
 // binder gives named fields their roles.
@@ -198,7 +230,7 @@ func (b binder) bind(name string) binding {
 		switch {
 		case !field.SameName(name, b.mapping[column]):
 			displaced = displaced || inFamily && natural.role != requestLine // which also gives the method
-		case inFamily && !strings.HasPrefix(column, "duration_") && natural.role != path && natural.role != key:
+		case inFamily && !strings.HasSuffix(column, "_ms") && !strings.HasSuffix(column, "_us") && natural.role != path && natural.role != key:
 			return binding{role: natural.role}
 		case column == "time" && b.mapsDuration():
 			return binding{role: end}
@@ -279,6 +311,11 @@ func (r *record) first(roles ...role) (role, []byte) {
 		}
 	}
 	return ignored, nil
+}
+
+// isDispensable reports whether a line can be read without the role.
+func (r role) isDispensable() bool {
+	return r == ignored || r == agent || r == cacheResult || r >= cacheControl
 }
 
 // roleSet is the roles that a file's fields have.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
@@ -22,7 +23,7 @@ func (b binder) columns(names []string) *columns {
 	c := &columns{}
 	for i, name := range names {
 		bound := b.bind(name)
-		if c.bindings = append(c.bindings, bound); bound.role != ignored && bound.role != agent && bound.role != cacheResult {
+		if c.bindings = append(c.bindings, bound); !bound.role.isDispensable() {
 			c.needed = i + 1
 		}
 	}
@@ -68,7 +69,8 @@ func (l *Logs) Wants(names []string) bool {
 		return false
 	}
 	return l.query.trims || l.options.VideoPattern != "" || roles.hasAny(day) && roles.hasAny(start, end) || roles.hasAny(host) && roles.hasAny(target, path) ||
-		roles.hasAny(status, method, askedRange, sentRange, rangeStart, client, cacheResult) || roles.hasAny(requestLine) && !roles.hasAny(target, key)
+		roles.hasAny(status, method, askedRange, sentRange, rangeStart, client, cacheResult) || roles>>cacheControl != 0 ||
+		roles.hasAny(requestLine) && !roles.hasAny(target, key)
 }
 
 // columnFormat starts the format of a table. It is a log only if it has a status or a method.
@@ -85,11 +87,20 @@ func (l *Logs) columnFormat(kind string, names []string, firstValues func(column
 	}
 	if format.IsTable = !format.roles.hasAny(status, method) && (!format.roles.hasAny(requestLine) || format.roles.hasAny(target, key)); format.IsTable {
 		format.Name, format.timeIsArrival = kind, !b.mapsDuration()
-		if l.options.VideoPattern == "" && !format.roles.hasAny(client) {
+		if l.options.VideoPattern == "" && (!format.roles.hasAny(client) || isExport(names, firstValues)) {
 			format.locate = nil
 		}
 	}
 	return format, fields, nil
+}
+
+// isExport knows a trace that Replay wrote by its clients, which are numbers. It has had its titles found.
+func isExport(names []string, firstValues func(column int) [][]byte) bool {
+	column := slices.Index(names, field.Client.String())
+	return column >= 0 && slices.Contains(names, field.Viewing.String()) && !slices.ContainsFunc(firstValues(column), func(value []byte) bool {
+		_, isNumber := field.PlainInteger(value)
+		return !isNumber && len(value) > 0
+	})
 }
 
 // Table is the format of a delimited table that Wants.
@@ -114,6 +125,9 @@ func (l *Logs) Table(header *table.Header) (*Format, error) {
 			}
 			if header.Repeats(s.Cells) || !slices.ContainsFunc(s.Cells, func(cell []byte) bool { return len(cell) > 0 }) {
 				return errNoRequest
+			}
+			for i := 0; i < len(s.Cells) && format.IsTable; i++ {
+				s.Cells[i] = text.FromCell(s.Cells[i])
 			}
 			return fields.fill(s.Cells, r)
 		}
