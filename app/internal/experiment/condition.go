@@ -145,6 +145,9 @@ func (e *Experiment) bind(values []value, line int) (harness.Sweep, trace.Option
 }
 
 func (e *Experiment) checkExists(paths value) error {
+	if e.Stored && paths.key == traceKey {
+		return nil
+	}
 	for _, path := range paths.items {
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && path != "-" && !strings.ContainsAny(path, "*?[") {
 			return e.errorAt(paths.line, "there is no file %s; paths in an experiment start from its own folder", path)

@@ -25,6 +25,8 @@ type Experiment struct {
 
 	// OnSkip, if set before Plan, is told of the files and lines of traces that are left out.
 	OnSkip func(message string)
+	// Stored says that the cells have been run, so the traces need not be here.
+	Stored bool
 
 	// dir is where the file's relative paths start.
 	dir         string

@@ -19,12 +19,14 @@ import (
 const (
 	claimsFile     = "claims.csv"
 	variationsFile = "variations.csv"
-	experimentFile = "experiment.used.yaml"
 )
+
+// ExperimentFile is a folder's copy of its experiment.
+const ExperimentFile = "experiment.used.yaml"
 
 // FileNames lists those of Outcome.Files that are known before the run.
 func (s *Study) FileNames() []string {
-	names := []string{reports.ReportFile, experimentFile}
+	names := []string{reports.ReportFile, ExperimentFile}
 	if len(s.Claims) > 0 {
 		names = append(names, claimsFile)
 	}
@@ -39,7 +41,7 @@ func (s *Study) FileNames() []string {
 
 // Files returns the report, and all that goes with it but the cells.
 func (o *Outcome) Files() (files.Set, error) {
-	files := files.Set{experimentFile: o.study.Text}
+	files := files.Set{ExperimentFile: o.study.Text}
 	files[reports.ReportFile] = o.report(files)
 	if len(o.Claims) > 0 {
 		records := [][]string{experiment.ClaimsHeader}
