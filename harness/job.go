@@ -12,19 +12,20 @@ import (
 	"github.com/streamreplay/replay/internal/engine/bound"
 	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/internal/engine/quality"
+	"github.com/streamreplay/replay/internal/engine/sampling"
 	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
 )
 
 // job replays a cell, or measures a ceiling.
 type job struct {
-	cell     Cell
-	index    int
-	spec     policies.Spec
-	settings proxy.Settings
-	enlarge  func(*proxy.Counts)
-	reel     *reel
-	memory   int64
+	cell      Cell
+	index     int
+	spec      policies.Spec
+	settings  proxy.Settings
+	miniature *sampling.Miniature // nil without a sample
+	reel      *reel
+	memory    int64
 
 	ceiling *ceiling
 
@@ -62,10 +63,10 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 	if err != nil {
 		return err
 	}
-	outcome.Notes = append(outcome.Notes, j.reel.subject.caveats(&outcome.Counts)...)
+	grounds := j.basis(recorded.Unscored(), &outcome.Counts)
 	j.enlarge(&outcome.Counts)
 	j.result = sweep.score(j.cell, &outcome.Counts)
-	j.result.Windows = windows
+	j.result.Windows, j.result.Basis = windows, grounds
 	if timed {
 		j.timings = append(j.timings, j.result.Elapsed)
 		sorted := slices.Sorted(slices.Values(j.timings))
@@ -98,6 +99,9 @@ func (j *job) annotate(sweep *Sweep, recorded *tape.Tape, outcome *proxy.Outcome
 	if recorded.Catalog.Assumed() {
 		result.Notes = append(result.Notes, "playing times became bytes at an assumed "+units.FormatRate(float64(sweep.AssumedBitrate))+
 			" where the trace has no bitrate; set it with --assume-bitrate")
+	}
+	if summary.Untimed && (j.reel.options.WarmupTime > 0 || sweep.Window > 0) {
+		result.Notes = append(result.Notes, "the trace has no times, so each row counts as a second of --warmup and --window")
 	}
 	if sweep.Layers > 0 && summary.PacedRows == 0 {
 		result.Notes = append(result.Notes, "no row has a bitrate, so every viewer gets full quality")

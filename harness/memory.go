@@ -89,7 +89,7 @@ func (s *Sweep) MemoryNeeded(ctx context.Context, t *trace.Trace) (int64, error)
 	if err := s.Check(); err != nil {
 		return 0, err
 	}
-	subject, err := s.Sample.of(ctx, t)
+	subject, err := s.Sample.of(ctx, t, s.Seeds[0])
 	if err != nil {
 		return 0, err
 	}

@@ -135,12 +135,15 @@ func (p *planner) newReel(ctx context.Context, segmenting Segmenting) (r *reel, 
 func (p *planner) newJob(r *reel, c choice) *job {
 	cell := c.cell()
 	cell.Trace, cell.CacheBytes = r.set.Name(), c.size.Bytes(p.subject.whole.ObjectBytes)
-	capacity, enlarge := p.subject.cache(cell.CacheBytes)
+	capacity, miniature := cell.CacheBytes, p.subject.miniature(cell.CacheBytes, r.cut)
+	if miniature != nil {
+		capacity = miniature.CacheBytes
+	}
 	settings := completeSettings(proxy.Settings{
 		Capacity: capacity, Seed: c.seed, Layers: p.sweep.Layers, Playout: c.playout.playout,
 		Link: p.links[c.bandwidth], Traced: c.bandwidth != nil,
 	}, c.spec.Definition.Needs, r.set.Summary())
 	r.options.Tracks |= settings.Tracks
 	cell.Offline = cell.Offline || settings.Places && r.options.WarmupRows == 0 && r.options.WarmupTime == 0
-	return &job{cell: cell, spec: c.spec, settings: settings, enlarge: enlarge, reel: r}
+	return &job{cell: cell, spec: c.spec, settings: settings, miniature: miniature, reel: r}
 }

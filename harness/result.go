@@ -3,6 +3,7 @@ package harness
 import (
 	"math"
 
+	"github.com/streamreplay/replay/internal/engine/basis"
 	"github.com/streamreplay/replay/internal/engine/proxy"
 )
 
@@ -69,6 +70,9 @@ type Result struct {
 	// Input is a digest of the trace's content and of how it was read, if known.
 	// Settings lists what else decided the figures, such as the warm-up.
 	Input, Settings string
+
+	// Basis is what reports need to tell how far the figures can be trusted. Its fields may change in any release.
+	Basis basis.Basis
 
 	// Notes say what was assumed or mended to get the result.
 	Notes []string

@@ -59,7 +59,31 @@ func run(ctx context.Context, t *trace.Trace, sweep Sweep) ([]Result, error) {
 		return nil, err
 	}
 	sweep.Workers, sweep.Repeat = cmp.Or(sweep.Workers, runtime.GOMAXPROCS(0)), max(1, sweep.Repeat)
-	subject, err := sweep.Sample.of(ctx, t)
+	var cells []*job
+	var err error
+	if sweep.Sample.share > 0 {
+		cells, err = runSamples(ctx, t, sweep)
+	} else {
+		cells, err = runSubject(ctx, t, sweep, 0)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var results []Result
+	var failures []error
+	for _, cell := range cells {
+		if cell.failure != nil {
+			failures = append(failures, cell.failure)
+		} else {
+			results = append(results, cell.result)
+		}
+	}
+	return results, errors.Join(failures...)
+}
+
+// runSubject replays the trace, or the sample that a seed draws, and returns the cells' jobs.
+func runSubject(ctx context.Context, t *trace.Trace, sweep Sweep, seed uint64) (cells []*job, _ error) {
+	subject, err := sweep.Sample.of(ctx, t, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -84,18 +108,14 @@ func run(ctx context.Context, t *trace.Trace, sweep Sweep) ([]Result, error) {
 			return nil, err
 		}
 	}
-	var results []Result
-	var failures []error
 	for _, reel := range reels {
 		for _, job := range reel.jobs {
-			if job.failure != nil {
-				failures = append(failures, job.failure)
-			} else if job.isCell() {
-				results = append(results, job.result)
+			if job.isCell() {
+				cells = append(cells, job)
 			}
 		}
 	}
-	return results, errors.Join(failures...)
+	return cells, nil
 }
 
 type runner struct {

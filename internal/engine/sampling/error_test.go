@@ -27,6 +27,14 @@ func countsOf(r harness.Result) proxy.Counts {
 	}
 }
 
+// longest stands for the longest segment: every cache here holds any piece of a film.
+func longest(segment string) int64 {
+	if segment == "whole" {
+		return math.MaxInt64
+	}
+	return 1
+}
+
 // deviations are in points, one for each cell and seed.
 type deviations struct{ byteHits, hits, starts, uncorrected []float64 }
 
@@ -39,7 +47,7 @@ func measure(tb testing.TB, whole *trace.Trace, full []harness.Result, share flo
 		sample := sampleOf(tb, whole, share, seed+1)
 		scale := trial.Must(sampling.ScaleOf(tb.Context(), (*rows.Set)(whole), (*rows.Set)(sample)))(tb)
 		for _, want := range full {
-			miniature := scale.For(want.CacheBytes)
+			miniature := scale.For(want.CacheBytes, longest(want.Segment))
 			c := countsOf(trial.Run(tb, sample, fmt.Sprintf("--policy %s --segment %s --cache-size %d", want.Policy, want.Segment, miniature.CacheBytes))[0])
 			d.uncorrected = append(d.uncorrected, off(c.BytesHit, c.Bytes, want.ByteHitRatio))
 			miniature.Enlarge(&c)
@@ -79,7 +87,7 @@ func TestAWholeSampleChangesNothing(t *testing.T) {
 	sample := sampleOf(t, whole, 1, 1)
 	scale := trial.Must(sampling.ScaleOf(t.Context(), (*rows.Set)(whole), (*rows.Set)(sample)))(t)
 	for _, want := range trial.Run(t, whole, "--policy lru --cache-size 0,3%,200%") {
-		miniature := scale.For(want.CacheBytes)
+		miniature := scale.For(want.CacheBytes, longest(want.Segment))
 		got := countsOf(trial.Run(t, sample, fmt.Sprint("--policy lru --cache-size ", miniature.CacheBytes))[0])
 		if miniature.Enlarge(&got); !reflect.DeepEqual(got, countsOf(want)) || scale.WarmupRows(77) != 77 {
 			t.Errorf("got %+v, want %+v", got, countsOf(want))
@@ -93,7 +101,7 @@ func TestEnlargedCountsStayConsistent(t *testing.T) {
 		sample := sampleOf(t, whole, 0.05, seed)
 		scale := trial.Must(sampling.ScaleOf(t.Context(), (*rows.Set)(whole), (*rows.Set)(sample)))(t)
 		for _, size := range []int64{0, 100_000, 2_000_000, math.MaxInt64} {
-			miniature := scale.For(size)
+			miniature := scale.For(size, math.MaxInt64)
 			c := countsOf(trial.Run(t, sample, fmt.Sprint("--policy mru --cache-size ", miniature.CacheBytes))[0])
 			c.Delays = []proxy.Delay{{Seconds: 1, Starts: c.DelayedStarts / 3}, {Seconds: 2, Starts: c.DelayedStarts - c.DelayedStarts/3}}
 			miniature.Enlarge(&c)

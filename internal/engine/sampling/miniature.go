@@ -3,6 +3,7 @@ package sampling
 import (
 	"math"
 
+	"github.com/streamreplay/replay/internal/engine/basis"
 	"github.com/streamreplay/replay/internal/engine/proxy"
 )
 
@@ -12,8 +13,9 @@ type Miniature struct {
 
 	scale           *Scale
 	wholeCacheBytes int64
-	// What the whole trace has for each that the sample has.
-	room, misses, missedBytes float64
+	// room is the bytes of the real cache for each of the miniature's.
+	room                float64
+	misses, missedBytes calibration
 }
 
 // WarmupRows returns how many of the sample's rows stand for some of the trace's.
@@ -27,20 +29,20 @@ func (m Miniature) Enlarge(counts *proxy.Counts) {
 	counts.Viewings, counts.Bytes = times(sample.Viewings, scale.viewings), times(sample.Bytes, scale.bytes)
 	counts.Layered.Starved = times(sample.Layered.Starved, scale.requests)
 
-	misses := atMost(m.misses, sample.Misses, counts.Accesses)
+	misses := m.misses.factor(sample.Misses, sample.Accesses, counts.Accesses)
 	counts.Misses, counts.Evictions = times(sample.Misses, misses), times(sample.Evictions, misses)
 	counts.QualityHits = float64(counts.Accesses - counts.Misses)
 	if hits := sample.Accesses - sample.Misses; hits > 0 {
 		counts.QualityHits = counts.QualityHits / float64(hits) * sample.QualityHits
 	}
 
-	missedBytes := atMost(m.missedBytes, sample.Bytes-sample.BytesHit, counts.Bytes)
+	missedBytes := m.missedBytes.factor(sample.Bytes-sample.BytesHit, sample.Bytes, counts.Bytes)
 	counts.BytesHit = max(0, counts.Bytes-times(sample.Bytes-sample.BytesHit, missedBytes))
 	counts.OriginBytes = times(sample.OriginBytes, missedBytes)
 	counts.SegmentsHeld, counts.BytesHeld = times(sample.SegmentsHeld, m.room), min(times(sample.BytesHeld, m.room), m.wholeCacheBytes)
 
 	// Rounding the running total keeps the delays' sum equal to the delayed starts.
-	delayed := atMost(m.misses*scale.viewings/scale.requests, sample.DelayedStarts, counts.Viewings)
+	delayed := m.misses.factor(sample.DelayedStarts, sample.Viewings, counts.Viewings)
 	counts.DelayedStarts = times(sample.DelayedStarts, delayed)
 	counts.Delays = nil
 	var before int64
@@ -53,12 +55,17 @@ func (m Miniature) Enlarge(counts *proxy.Counts) {
 	}
 }
 
-// atMost lowers a factor so that it takes count no higher than limit.
-func atMost(factor float64, count, limit int64) float64 {
-	if count == 0 {
-		return factor
+// Describe takes the counts of a miniature's replay, before they are enlarged.
+func (m Miniature) Describe(counts *proxy.Counts) basis.Sample {
+	tooLarge, expected := m.missedBytes.whole[0], m.missedBytes.whole[2]
+	described := basis.Sample{
+		Misses: counts.Misses, SegmentsHeld: counts.SegmentsHeld,
+		Cramped: m.CacheBytes < min(m.wholeCacheBytes, m.scale.sampleBytes) && tooLarge < 1,
 	}
-	return min(factor, float64(limit)/float64(count))
+	if counts.Bytes > 0 {
+		described.Shortfall = max(0, m.missedBytes.estimate(1-float64(counts.BytesHit)/float64(counts.Bytes))-expected)
+	}
+	return described
 }
 
 func times(count int64, factor float64) int64 {

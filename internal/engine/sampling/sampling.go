@@ -30,7 +30,7 @@ func Titles(ctx context.Context, set *rows.Set, share float64, seed uint64) (*ro
 	if err != nil {
 		return nil, err
 	}
-	c := copier{labels: labels, objects: set.Objects(), hasViewings: set.Summary().HasViewings}
+	c := copier{set: set, labels: labels, objects: set.Objects(), hasViewings: set.Summary().HasViewings}
 	if c.choose(share, seed) == 0 {
 		return nil, fmt.Errorf("%s: a sample of %.4g%% has none of its %s objects; use a larger --sample",
 			set.Name(), 100*share, units.FormatCount(int64(len(c.objects.Size))))
@@ -42,22 +42,28 @@ func Titles(ctx context.Context, set *rows.Set, share float64, seed uint64) (*ro
 	if err := c.builder.Add(&c.raw); err != nil {
 		return nil, err
 	}
+	if err := c.builder.CopySignals(set, c.keepsSignal); err != nil {
+		return nil, err
+	}
 	built, err := c.builder.Finish(ctx, set.Name())
 	if err != nil {
 		return nil, err
 	}
 	summary := built.Summary()
 	summary.FirstTime, summary.LastTime = set.Summary().FirstTime, set.Summary().LastTime
+	summary.Untimed = set.Summary().Untimed
 	sample := rows.NewSet(set.Name(), summary, built.Objects(), built, built.Labels)
 	sample.AddNotes(set.Notes()...)
 	return sample, nil
 }
 
 type copier struct {
+	set         *rows.Set
 	labels      rows.Labels
 	objects     rows.Objects
 	hasViewings bool
 	chosen      flat.Bits
+	limit, salt uint64
 	builder     rows.Builder
 	raw         rows.Raw
 	name        []byte
@@ -76,16 +82,29 @@ func (c *copier) objectName(object int64) []byte {
 	return c.name
 }
 
+const drawBits = 53
+
+func (c *copier) draws(name []byte) bool {
+	return numeric.Mix(xxh3.Hash(name)^c.salt)>>(64-drawBits) < c.limit
+}
+
+// keepsSignal draws an object that has no row by its name.
+func (c *copier) keepsSignal(object int64, name []byte) bool {
+	if object < 0 {
+		return c.draws(name)
+	}
+	return c.chosen.Has(uint32(object))
+}
+
 func (c *copier) choose(share float64, seed uint64) (count int) {
-	const drawBits = 53
 	c.chosen = flat.NewBits(len(c.objects.Size))
-	limit, salt := uint64(math.Ldexp(share, drawBits)), numeric.Mix(seed)
+	c.limit, c.salt = uint64(math.Ldexp(share, drawBits)), numeric.Mix(seed)
 	for object := range int64(len(c.objects.Size)) {
 		name := c.titleName(object)
 		if len(name) == 0 {
 			name = c.objectName(object)
 		}
-		if numeric.Mix(xxh3.Hash(name)^salt)>>(64-drawBits) < limit {
+		if c.draws(name) {
 			c.chosen.Set(uint32(object))
 			count++
 		}
@@ -103,6 +122,7 @@ func (c *copier) add(batch *rows.Batch) error {
 		raw.Time, raw.Size = append(raw.Time, batch[rows.Time][i]), append(raw.Size, batch[rows.Size][i])
 		raw.Offset, raw.Length = append(raw.Offset, batch[rows.Offset][i]), append(raw.Length, batch[rows.Length][i])
 		raw.Bitrate, raw.ClientBitrate = append(raw.Bitrate, batch[rows.Bitrate][i]), append(raw.ClientBitrate, batch[rows.ClientBitrate][i])
+		raw.ServeAs(c.set, batch, i)
 		if c.hasViewings {
 			raw.Viewing.AddNumber(uint64(batch[rows.Viewing][i]))
 		}

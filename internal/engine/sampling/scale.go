@@ -3,6 +3,7 @@ package sampling
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/base/numeric"
@@ -19,6 +20,7 @@ import (
 type Scale struct {
 	whole, sample             profile
 	requests, bytes, viewings float64
+	sampleBytes               int64
 }
 
 // ScaleOf reads the popularity of every object of a trace and of its sample.
@@ -26,7 +28,7 @@ func ScaleOf(ctx context.Context, whole, sample *rows.Set) (scale *Scale, err er
 	all, part := whole.Summary(), sample.Summary()
 	scale = &Scale{
 		requests: float64(all.Rows) / float64(part.Rows), bytes: float64(all.BytesRequested) / float64(part.BytesRequested),
-		viewings: float64(all.Viewings) / float64(part.Viewings),
+		viewings: float64(all.Viewings) / float64(part.Viewings), sampleBytes: part.ObjectBytes,
 	}
 	if scale.whole, err = profileOf(ctx, whole); err != nil {
 		return nil, err
@@ -35,13 +37,22 @@ func ScaleOf(ctx context.Context, whole, sample *rows.Set) (scale *Scale, err er
 	return scale, err
 }
 
-// For returns the miniature of a cache.
-func (s *Scale) For(cacheBytes int64) Miniature {
-	stay := s.whole.stayIn(float64(cacheBytes))
-	whole, sample := s.whole.predict(stay), s.sample.predict(stay)
+// For returns the miniature of a cache, for a cut whose segments are no longer than longestSegment.
+func (s *Scale) For(cacheBytes, longestSegment int64) Miniature {
+	largest := cacheBytes
+	if longestSegment <= cacheBytes {
+		largest = math.MaxInt64
+	}
+	wholeModel := s.whole.model(largest)
+	stay := wholeModel.stayIn(float64(cacheBytes))
+	whole, sample := wholeModel.predict(stay), s.sample.model(largest).predict(stay)
 	m := Miniature{
-		CacheBytes: cacheBytes, scale: s, wholeCacheBytes: cacheBytes,
-		room: whole.held / sample.held, misses: whole.misses / sample.misses, missedBytes: whole.missedBytes / sample.missedBytes,
+		CacheBytes: cacheBytes, scale: s, wholeCacheBytes: cacheBytes, room: 1,
+		misses:      calibration{sample.requests.shares(), whole.requests.shares()},
+		missedBytes: calibration{sample.bytes.shares(), whole.bytes.shares()},
+	}
+	if sample.held > 0 {
+		m.room = whole.held / sample.held
 	}
 	if m.room > 1 && cacheBytes < math.MaxInt64 {
 		m.CacheBytes = int64(math.Ceil(float64(cacheBytes) / m.room))
@@ -49,10 +60,17 @@ func (s *Scale) For(cacheBytes int64) Miniature {
 	return m
 }
 
-// profile groups objects by how many times over they are read.
-type profile []popularity
+// profile groups objects by how many times over they are read, and then by size.
+type profile [][]popularity
 
-type popularity struct{ size, bytesRead, requests float64 }
+type popularity struct {
+	size, bytesRead, requests float64
+	largest                   int64
+}
+
+func (p *popularity) add(more popularity) {
+	*p = popularity{p.size + more.size, p.bytesRead + more.bytesRead, p.requests + more.requests, max(p.largest, more.largest)}
+}
 
 func profileOf(ctx context.Context, set *rows.Set) (profile, error) {
 	type demand struct{ bytes, requests int64 }
@@ -74,49 +92,94 @@ func profileOf(ctx context.Context, set *rows.Set) (profile, error) {
 		return nil, err
 	}
 	const scale, readsUnit, mostReads = numeric.LogScale(3), 1 << 10, 1 << 50
-	var steps [64 << scale]popularity
+	var steps [64 << scale][]popularity
 	for object, d := range demands {
 		if whole {
 			d.bytes = d.requests * sizes[object]
 		}
 		size, bytes := float64(sizes[object]), float64(d.bytes)
-		group := &steps[scale.Step(int64(min(bytes/size, mostReads)*readsUnit))]
-		*group = popularity{group.size + size, group.bytesRead + bytes, group.requests + float64(d.requests)}
+		bySize := &steps[scale.Step(int64(min(bytes/size, mostReads)*readsUnit))]
+		if *bySize == nil {
+			*bySize = make([]popularity, 64<<scale)
+		}
+		(*bySize)[scale.Step(sizes[object])].add(popularity{size, bytes, float64(d.requests), sizes[object]})
 	}
 	var groups profile
-	for _, group := range steps {
-		if group.requests > 0 {
-			groups = append(groups, group)
+	for _, bySize := range steps {
+		if bySize != nil {
+			groups = append(groups, slices.DeleteFunc(bySize, func(p popularity) bool { return p.requests == 0 }))
 		}
 	}
 	return groups, nil
 }
 
-type prediction struct{ held, misses, missedBytes float64 }
+// model is a profile as one cache sees it.
+type model struct {
+	storable []popularity
+	tooLarge popularity
+}
+
+func (p profile) model(largest int64) (m model) {
+	for _, bySize := range p {
+		var storable popularity
+		for _, group := range bySize {
+			if group.largest <= largest {
+				storable.add(group)
+			} else {
+				m.tooLarge.add(group)
+			}
+		}
+		if storable.requests > 0 {
+			m.storable = append(m.storable, storable)
+		}
+	}
+	return m
+}
+
+type prediction struct {
+	held            float64
+	requests, bytes losses
+}
+
+// losses says how much of some demand misses. Each field includes the one before.
+type losses struct{ tooLarge, unavoidable, expected, demand float64 }
+
+func (l *losses) add(demand, unavoidable, expected float64) {
+	l.unavoidable += float64(demand * unavoidable)
+	l.expected += float64(demand * expected)
+	l.demand += demand
+}
+
+func (l losses) shares() [3]float64 {
+	return [3]float64{l.tooLarge / l.demand, l.unavoidable / l.demand, l.expected / l.demand}
+}
 
 // predict models an LRU cache in which what is unused stays for a share of the trace.
-func (p profile) predict(stay float64) (sum prediction) {
-	for _, group := range p {
+func (m model) predict(stay float64) (sum prediction) {
+	allOf := func(demand float64) losses { return losses{demand, demand, demand, demand} }
+	sum.requests, sum.bytes = allOf(m.tooLarge.requests), allOf(m.tooLarge.bytesRead)
+	for _, group := range m.storable {
 		reads := group.bytesRead / group.size
 		exposure := float64(reads * stay)
 		present := 1 - numeric.Exp(-exposure)
 		if exposure < 1e-6 { // where the subtraction has lost its digits
 			present = exposure
 		}
-		missed := 1 - present + present/max(reads, 1) // the first read always misses
+		first := 1 / max(reads, 1) // the first read always misses
+		missed := 1 - present + float64(present*first)
 		sum.held += float64(group.size * present)
-		sum.misses += float64(group.requests * missed)
-		sum.missedBytes += float64(group.bytesRead * missed)
+		sum.requests.add(group.requests, first, missed)
+		sum.bytes.add(group.bytesRead, first, missed)
 	}
 	return sum
 }
 
 // stayIn returns the stay that fills a cache, or one so long that all is held.
-func (p profile) stayIn(cacheBytes float64) float64 {
+func (m model) stayIn(cacheBytes float64) float64 {
 	const bisections = 48
 	short, long := 1e-20, 1e22
 	for range bisections {
-		if stay := math.Sqrt(short * long); p.predict(stay).held > cacheBytes {
+		if stay := math.Sqrt(short * long); m.predict(stay).held > cacheBytes {
 			long = stay
 		} else {
 			short = stay
