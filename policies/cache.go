@@ -49,6 +49,14 @@ func (c *Cache) Now() float64 { return (*proxy.Cache)(c).Now() }
 // Viewer returns whose access this is. It needs Viewers.
 func (c *Cache) Viewer() Viewer { return (*proxy.Cache)(c).Viewer() }
 
+// NextShortfall returns, one at each call, the accesses that have ended since the
+// previous access and left bytes of their segment unread. A refused miss costs the
+// origin only what is read, but a stored one the whole segment. A paced access ends
+// when it has played, so this never tells of the one in hand. It needs Viewers.
+func (c *Cache) NextShortfall() (s Segment, unread int64, ok bool) {
+	return (*proxy.Cache)(c).NextShortfall()
+}
+
 // Never is the NextAccess of a segment's last access.
 const Never int64 = flat.Never
 

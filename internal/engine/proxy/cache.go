@@ -44,6 +44,8 @@ type Cache struct {
 	settings *Settings
 	block    *tape.Block
 	event    *tape.Event // in hand instead of an access
+	// shortfalls are the block's, less those taken.
+	shortfalls []tape.Shortfall
 	// State covers the policy's per-segment arrays and sizes; Sizes only the latter.
 	state, sizesOnly flat.Prefetcher
 }
@@ -239,6 +241,17 @@ func (c *Cache) Viewer() tape.Viewer {
 		return c.event.Viewer
 	}
 	return c.block.Viewers[c.at]
+}
+
+// NextShortfall takes the next of the shortfalls that came just before the access in hand.
+func (c *Cache) NextShortfall() (s Segment, unread int64, ok bool) {
+	for c.event == nil && len(c.shortfalls) > 0 && int(c.shortfalls[0].Index) <= c.at {
+		short := c.shortfalls[0]
+		if c.shortfalls = c.shortfalls[1:]; int(short.Index) == c.at {
+			return short.Segment, short.Unread, true
+		}
+	}
+	return 0, 0, false
 }
 
 // NextAccess returns the Tick of the next access to the segment in hand.

@@ -133,6 +133,7 @@ func mustBe[Role any](policy Policy, complaint string) Role {
 func (r *replay) playBlock(block *tape.Block) error {
 	began := time.Now()
 	r.cache.block, r.events, r.pauseAt, r.prefetchAt = block, block.Events, 0, 0
+	r.cache.shortfalls = block.Shortfalls
 	if !r.rehearsing {
 		r.counts.Add(block.Scored)
 	}

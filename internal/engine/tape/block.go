@@ -25,6 +25,8 @@ type Block struct {
 	Starts   []Start // not listed on a simple tape, where every access is one
 	Marks    []Mark
 	Events   []Event
+	// Shortfalls, of the Viewers track, include the warm-up's.
+	Shortfalls []Shortfall
 }
 
 // Header is what is known of a block whatever the policy.
@@ -67,6 +69,14 @@ func (u *Unscored) add(bytes int64, late bool) {
 type Part struct {
 	Index int32
 	Bytes int64
+}
+
+// Shortfall is an access that is over, and left some of its segment unread.
+type Shortfall struct {
+	// Index is that of the first access after it was over.
+	Index   int32
+	Segment Segment
+	Unread  int64 // bytes, at full quality
 }
 
 // Start is the first access of a scored viewing.
@@ -146,7 +156,7 @@ type Event struct {
 
 func (b *Block) reset() {
 	b.Header = Header{First: b.First + int64(len(b.Segments)), Window: b.Window}
-	b.Sessions = b.Sessions[:0]
+	b.Sessions, b.Shortfalls = b.Sessions[:0], b.Shortfalls[:0]
 	b.Segments, b.Times, b.Viewers, b.Plays = b.Segments[:0], b.Times[:0], b.Viewers[:0], b.Plays[:0]
 	b.Parts, b.Starts, b.Marks, b.Events = b.Parts[:0], b.Starts[:0], b.Marks[:0], b.Events[:0]
 }

@@ -24,6 +24,8 @@ type recorder struct {
 	audience  *audience // nil without the Viewers track
 	sessions  *sessions // nil without the Sessions track
 	windowEnd int64
+	// shortfalls wait for the next access, so as to be in its block.
+	shortfalls []Shortfall
 
 	rowsRead     int64
 	viewingsSeen int64
@@ -287,6 +289,7 @@ func (r *recorder) playUntil(key int64) {
 	s := &r.schedule
 	for slot := s.take(key); slot != 0 && r.failure == nil; slot = s.take(key) {
 		p := &s.playbacks[slot]
+		r.endAccess(p)
 		if p.ending {
 			if notice, due := r.audience.endRow(p.viewer); due {
 				r.notify(notice, p.due.whole, p.scored)
@@ -327,6 +330,27 @@ func (r *recorder) startBlock(time int64) {
 	}
 }
 
+// beginAccess lists the shortfalls that came before the access just added, and
+// keeps its own back until it is over: at once, unless it is paced.
+func (r *recorder) beginAccess(p *playback, bytes int64) {
+	for _, short := range r.shortfalls {
+		short.Index = int32(len(r.block.Segments) - 1)
+		r.block.Shortfalls = append(r.block.Shortfalls, short)
+	}
+	if r.shortfalls = r.shortfalls[:0]; bytes == p.stepBytes || r.tape.Simple {
+		return
+	}
+	if p.shortfall = (Shortfall{Segment: p.segment, Unread: r.sizes[p.segment] - bytes}); p.play.Bitrate == 0 {
+		r.endAccess(p)
+	}
+}
+
+func (r *recorder) endAccess(p *playback) {
+	if p.shortfall.Unread > 0 {
+		r.shortfalls, p.shortfall = append(r.shortfalls, p.shortfall), Shortfall{}
+	}
+}
+
 func (r *recorder) access(p *playback, time, bytes int64) {
 	b := &r.block
 	r.makeRoom(time)
@@ -347,6 +371,7 @@ func (r *recorder) access(p *playback, time, bytes int64) {
 	if r.audience != nil {
 		b.Viewers = append(b.Viewers, p.viewer)
 		r.audience.viewers[p.viewer].segment = p.segment
+		r.beginAccess(p, bytes)
 	}
 	if r.tracks&Plays != 0 {
 		b.Plays = append(b.Plays, p.play)

@@ -27,8 +27,9 @@ func playingTime(bytes, bitrate int64) (_ instant, ok bool) {
 type playback struct {
 	due, step     instant
 	segment, last Segment
-	stepBytes     int64 // of a full segment
-	lastBytes     int64 // read from the last segment
+	stepBytes     int64     // of a full segment
+	lastBytes     int64     // read from the last segment
+	shortfall     Shortfall // of its latest access, until that has played
 	row           int64
 	endsAt        int64
 	play          Play

@@ -58,6 +58,7 @@ type storedBlock struct {
 	starts   flat.Extent[Start]
 	marks    flat.Extent[Mark]
 	events   flat.Extent[Event]
+	short    flat.Extent[Shortfall]
 }
 
 // New returns a blank tape. Readers wait until Record is called.
@@ -105,7 +106,7 @@ func (t *Tape) store(b *Block) error {
 	s, stored := &t.spool, storedBlock{Header: b.Header}
 	err := cmp.Or(put(s, &stored.segments, b.Segments), put(s, &stored.times, b.Times), put(s, &stored.viewers, b.Viewers),
 		put(s, &stored.plays, b.Plays), put(s, &stored.sessions, b.Sessions), put(s, &stored.parts, b.Parts), put(s, &stored.starts, b.Starts),
-		put(s, &stored.marks, b.Marks), put(s, &stored.events, b.Events))
+		put(s, &stored.marks, b.Marks), put(s, &stored.events, b.Events), put(s, &stored.short, b.Shortfalls))
 	if err != nil {
 		return err
 	}
@@ -170,7 +171,7 @@ func (t *Tape) Play(ctx context.Context, tracks Tracks, visit func(*Block) error
 			get(s, true, stored.starts, &b.Starts), get(s, true, stored.marks, &b.Marks),
 			get(s, tracks&Times != 0, stored.times, &b.Times), get(s, tracks&Future != 0, stored.next, &b.Next),
 			get(s, tracks&Plays != 0, stored.plays, &b.Plays), get(s, tracks&Sessions != 0, stored.sessions, &b.Sessions),
-			get(s, viewers, stored.viewers, &b.Viewers), get(s, viewers, stored.events, &b.Events))
+			get(s, viewers, stored.viewers, &b.Viewers), get(s, viewers, stored.events, &b.Events), get(s, viewers, stored.short, &b.Shortfalls))
 		if err != nil {
 			return err
 		}
