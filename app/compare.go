@@ -20,7 +20,7 @@ func compareCommand() *cobra.Command {
 		Short: "Say what changed between two folders of results",
 		Long: "Compare matches the cells of two runs and prints what changed, regressions first.\n" +
 			"Simulated metrics are exact, so any change is real. Speed is tested if both runs used --repeat.\n" +
-			"The exit status is 1 on a regression, if cells are missing or if none matched; else 0.",
+			"The exit status is 0 only if the runs did the same work, both ended, and nothing got worse; else 1.",
 		Example: "  replay run trace.parquet --repeat 10 --out before\n  replay run trace.parquet --repeat 10 --out after\n" +
 			"  replay compare before after\n  replay compare before after --threshold 0.5% --format markdown",
 		Args: func(_ *cobra.Command, args []string) error {
@@ -34,6 +34,7 @@ func compareCommand() *cobra.Command {
 	tolerance, flags := compare.DefaultTolerance, command.Flags()
 	settings.Under(flags, settings.Goal, func() {
 		flags.Var(thresholdFlag(&tolerance.Metrics), "threshold", "how much worse a simulated metric may get, as a share of its old value")
+		flags.Var(settings.Choice(&tolerance.FailOn, compare.AnyRegression, compare.AnyChange), "fail-on", "with change, a simulated metric fails even if it got better")
 		flags.Var(thresholdFlag(&tolerance.Speed), "speed-threshold", "how much longer replay may take")
 	})
 	bindFormat(command, &format, "how to print the comparison", reports.Text, reports.Markdown, reports.JSON)

@@ -28,6 +28,8 @@ type execution struct {
 	repeat  int
 	shard   campaign.Shard
 	cluster *cluster
+	// experiment is the text of one that has a report of its own. A shard keeps it for the merge.
+	experiment []byte
 }
 
 func bindExecution(command *cobra.Command) *execution {
@@ -69,8 +71,13 @@ func (e *execution) execute(parts []campaign.Part, out string, render renderer) 
 		return nil, e.runTask(parts, out)
 	}
 	record := campaign.NewManifest(append([]string{"replay"}, arguments(ctx)...))
-	if err := cmp.Or(e.cluster.check(out, e.shard), campaign.CheckFolder(out)); err != nil {
+	if err := cmp.Or(e.cluster.check(out, e.shard), campaign.CheckFolder(outFolder(e.command, out))); err != nil {
 		return nil, err
+	}
+	if out != "" && !e.cluster.dryRun {
+		if err := campaign.Begin(out); err != nil {
+			return nil, err
+		}
 	}
 	e.limitMemory()
 	plan, err := campaign.NewPlan(ctx, parts, out, nil)
@@ -137,15 +144,22 @@ func (e *execution) publish(plan *campaign.Plan, record campaign.Manifest, out s
 	if e.shard.Count > 1 {
 		record.Shard = fmt.Sprintf("%d/%d", e.shard.Index, e.shard.Count)
 	}
-	err := files.Update(out, func() (files.Set, error) {
+	err := outFolder(e.command, out).Update(func() (files.Set, error) {
 		plan.Load(plan.Places()) // other shards may have finished meanwhile
 		var results []harness.Result
 		results, record.Places = plan.Results(plan.Places())
 		for _, place := range plan.Lacking(plan.Places()) {
 			record.Missing = append(record.Missing, plan.Label(place))
 		}
-		return campaign.FolderFiles(reports.NewTable(results), record, render)
+		set, err := campaign.FolderFiles(reports.NewTable(results), record, render)
+		if err == nil && e.experiment != nil {
+			set[papers.ExperimentFile] = e.experiment
+		}
+		return set, err
 	})
+	if err == nil {
+		err = campaign.End(out)
+	}
 	if err != nil {
 		return err
 	}

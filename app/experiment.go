@@ -1,8 +1,6 @@
 package app
 
 import (
-	"cmp"
-
 	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/app/internal/papers"
 	"github.com/streamreplay/replay/app/internal/slurm"
@@ -14,15 +12,14 @@ import (
 // conduct is execute for an experiment. There is an outcome only if the
 // experiment has a report of its own, and every cell has a result.
 func (e *execution) conduct(study *papers.Study, out string) (table *reports.Table, outcome *papers.Outcome, err error) {
-	if !study.HasReport() {
+	if e.experiment = nil; !study.HasReport() {
 		table, err = e.execute(study.Parts, out, nil)
 		return table, nil, err
 	}
-	if out != "" {
-		if err := files.CheckFolder(out, study.FileNames()...); err != nil {
-			return nil, nil, err
-		}
+	if err := campaign.CheckFolder(outFolder(e.command, out), study.FileNames()...); err != nil {
+		return nil, nil, err
 	}
+	e.experiment = study.Text
 	conclude := func(results []harness.Result) (err error) {
 		if outcome, err = study.Conclude(e.command.Context(), results); err == nil {
 			warn(e.command, study.Path, outcome.Warnings)
@@ -52,7 +49,7 @@ func (e *execution) conductWithoutCells(study *papers.Study, out string, render 
 	if slurm.IsTask() {
 		return nil, nil
 	}
-	if err := cmp.Or(e.cluster.check(out, e.shard), campaign.CheckFolder(out)); err != nil {
+	if err := e.cluster.check(out, e.shard); err != nil {
 		return nil, err
 	}
 	if e.cluster.dryRun {
@@ -64,7 +61,7 @@ func (e *execution) conductWithoutCells(study *papers.Study, out string, render 
 	if err != nil || out == "" {
 		return table, err
 	}
-	if err = files.Publish(out, paths); err == nil {
+	if err = outFolder(e.command, out).Publish(paths); err == nil {
 		sayWritten(e.command, out, record)
 	}
 	return table, err

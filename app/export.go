@@ -28,12 +28,16 @@ func exportCommand() *cobra.Command {
 	})
 	in, output := bindInput(command), bindOutput(command, "the `file` to write, or - for standard output")
 	command.RunE = func(_ *cobra.Command, paths []string) error {
+		if format = cmp.Or(format, formatOfName(*output, trace.CSV)); *output != "-" {
+			if err := checkOutput(command, *output, requestsAs(format)); err != nil {
+				return err
+			}
+		}
 		exported, err := in.open(command, false, paths...)
 		if err != nil {
 			return err
 		}
 		defer exported.Close()
-		format = cmp.Or(format, formatOfName(*output, trace.CSV))
 		if summary := (*rows.Set)(exported).Summary(); format == trace.OracleGeneral && (summary.RangedRows > 0 || summary.PacedRows > 0 || summary.HasViewings) {
 			warn(command, exported.Name(), []string{"oracleGeneral has no byte ranges, bitrates or viewings; each row becomes a request for its whole object"})
 		}

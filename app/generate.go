@@ -48,16 +48,20 @@ func generatorCommand[Make settings.Generate | settings.GenerateLink](
 }
 
 func generateTrace(command *cobra.Command, generate settings.Generate, output string) error {
+	format := formatOfName(output, trace.Parquet)
+	if err := checkOutput(command, output, requestsAs(format)); err != nil {
+		return err
+	}
 	generated, err := generate(command.Context())
 	if err != nil {
 		return err
 	}
 	defer generated.Close()
-	return save(command, generated, output, formatOfName(output, trace.Parquet))
+	return save(command, generated, output, format)
 }
 
 func generateLink(command *cobra.Command, generate settings.GenerateLink, output string) error {
-	format, err := bandwidthFormat(output)
+	format, err := bandwidthOutput(command, output)
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ func bindBandwidthImport(command *cobra.Command) *bandwidthImport {
 func (b *bandwidthImport) checkFlags(command *cobra.Command) (err error) {
 	command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 		switch ours := b.flags.Lookup(flag.Name) != nil; {
-		case !flag.Changed, flag.Name == "output", flag.Name == "bandwidth":
+		case !flag.Changed, flag.Name == "output", flag.Name == forceFlag, flag.Name == "bandwidth":
 		case b.chosen && !ours:
 			err = fmt.Errorf("--%s is for request traces; leave it out with --bandwidth", flag.Name)
 		case !b.chosen && ours:
@@ -47,7 +47,7 @@ func (b *bandwidthImport) checkFlags(command *cobra.Command) (err error) {
 }
 
 func (b *bandwidthImport) run(command *cobra.Command, paths []string, output string) error {
-	format, err := bandwidthFormat(output)
+	format, err := bandwidthOutput(command, output)
 	if err != nil {
 		return err
 	}
@@ -57,6 +57,9 @@ func (b *bandwidthImport) run(command *cobra.Command, paths []string, output str
 	}
 	if err := refuseOverwriting(imported.Files, output); err != nil {
 		return err
+	}
+	if slices.ContainsFunc(paths, func(path string) bool { return sameFile(path, filepath.Dir(output)) }) {
+		warn(command, output, []string{"it is a copy inside the folder that was read, so that folder now holds each flow twice; move it away"})
 	}
 	return saveBandwidth(command, imported, output, format)
 }
@@ -73,13 +76,14 @@ func hintAtBandwidth(ctx context.Context, cause error, files []string) error {
 	return fmt.Errorf("%w; if it is a bandwidth trace, give it to the --bandwidth of import or run", cause)
 }
 
-// bandwidthFormat refuses a name that promises what would not be in the file.
-func bandwidthFormat(path string) (trace.Format, error) {
+// bandwidthOutput is checkOutput that also refuses a name that promises what would not be in the file.
+func bandwidthOutput(command *cobra.Command, path string) (trace.Format, error) {
 	misleading := []string{".gz", ".zst", ".xz", ".bz2", ".json", ".tsv", ".txt", ".oraclegeneral"}
 	if slices.Contains(misleading, strings.ToLower(filepath.Ext(path))) {
 		return "", fmt.Errorf("cannot write %s; end the name of a bandwidth trace in .parquet or .csv", path)
 	}
-	return formatOfName(path, trace.Parquet), nil
+	format := formatOfName(path, trace.Parquet)
+	return format, checkOutput(command, path, settings.Written{Format: format, Bandwidth: true})
 }
 
 func saveBandwidth(command *cobra.Command, saved *trace.Bandwidth, path string, format trace.Format) error {

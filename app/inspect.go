@@ -1,11 +1,13 @@
 package app
 
 import (
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
 	"github.com/streamreplay/replay/app/internal/workload"
-	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/render/folder"
 	"github.com/streamreplay/replay/reports"
 )
 
@@ -22,10 +24,8 @@ func inspectCommand() *cobra.Command {
 	bindFolder(command, &out, "write a report and figures to this `folder`")
 	in := bindInput(command)
 	command.RunE = func(_ *cobra.Command, paths []string) error {
-		if out != "" {
-			if err := workload.CheckFolder(out); err != nil {
-				return err
-			}
+		if err := outFolder(command, out).Check("workload.json"); err != nil {
+			return err
 		}
 		inspected, err := in.open(command, true, paths...)
 		if err != nil {
@@ -38,9 +38,10 @@ func inspectCommand() *cobra.Command {
 		}
 		warn(command, inspected.Name(), inspected.Notes())
 		if out != "" {
-			if err := files.Update(out, description.Files); err != nil {
+			if err := outFolder(command, out).Update(description.Files); err != nil {
 				return err
 			}
+			say(command, "wrote "+filepath.Join(out, folder.Report))
 		}
 		switch format {
 		case reports.JSON:

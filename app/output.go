@@ -3,12 +3,19 @@ package app
 import (
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/streamreplay/replay/app/internal/settings"
+	"github.com/streamreplay/replay/internal/render/folder"
 	"github.com/streamreplay/replay/reports"
+	"github.com/streamreplay/replay/trace"
 )
+
+const forceFlag = "force"
 
 // bindFormat declares --format, whose default is the first of formats.
 func bindFormat(command *cobra.Command, target *reports.Format, help string, formats ...reports.Format) {
@@ -16,15 +23,31 @@ func bindFormat(command *cobra.Command, target *reports.Format, help string, for
 	settings.Under(command.Flags(), settings.Output, func() { command.Flags().Var(settings.Choice(target, formats...), "format", help) })
 }
 
-// bindFolder declares --out.
+// bindFolder declares --out and --force.
 func bindFolder(command *cobra.Command, target *string, help string) {
-	settings.Under(command.Flags(), settings.Output, func() { command.Flags().StringVar(target, "out", "", help) })
+	settings.Under(command.Flags(), settings.Output, func() {
+		command.Flags().StringVar(target, "out", "", help)
+		command.Flags().Bool(forceFlag, false, "replace another command's output in --out, and files there that you wrote or edited")
+	})
 }
 
-// bindOutput declares the -o flag, which must be given.
+// outFolder returns a folder for a command that has called bindFolder.
+func outFolder(command *cobra.Command, dir string) folder.Out {
+	return folder.Out{Dir: dir, Force: forced(command)}
+}
+
+func forced(command *cobra.Command) bool {
+	force, _ := command.Flags().GetBool(forceFlag) // no flag, no force
+	return force
+}
+
+// bindOutput declares --force, and the -o flag, which must be given.
 func bindOutput(command *cobra.Command, help string) *string {
 	path := new(string)
-	settings.Under(command.Flags(), settings.Output, func() { command.Flags().StringVarP(path, "output", "o", "", help) })
+	settings.Under(command.Flags(), settings.Output, func() {
+		command.Flags().StringVarP(path, "output", "o", "", help)
+		command.Flags().Bool(forceFlag, false, "replace the file even if it is not of the kind being written")
+	})
 	command.PreRunE = func(_ *cobra.Command, args []string) error {
 		if *path == "" {
 			return fmt.Errorf("%s needs a file to write; name it with -o", command.Name())
@@ -33,6 +56,29 @@ func bindOutput(command *cobra.Command, help string) *string {
 	}
 	return path
 }
+
+// checkOutput refuses, before any work, to write over anything but an earlier output of the same kind.
+func checkOutput(command *cobra.Command, path string, kind settings.Written) error {
+	if path == "-" {
+		return fmt.Errorf("%s does not write to standard output; name a file with -o", command.Name())
+	}
+	switch info, err := os.Stat(path); {
+	case err == nil && info.IsDir():
+		return fmt.Errorf("%s is a folder; -o needs the name of a file", path)
+	case err != nil || !info.Mode().IsRegular() || forced(command):
+	case info.Mode().Perm()&0o222 == 0:
+		return fmt.Errorf("%s is read-only; choose another name for -o, or add --force to replace it", path)
+	case info.Size() > 0 && !kind.Describes(path):
+		return fmt.Errorf("%s exists, and is not %s as replay writes one; choose another name for -o, or add --force to replace it", path, kind)
+	}
+	compressed := slices.Contains([]string{".gz", ".zst", ".xz", ".bz2", ".lz4", ".br", ".zip"}, strings.ToLower(filepath.Ext(path)))
+	if compressed || formatOfName(path, kind.Format) != kind.Format {
+		warn(command, path, []string{fmt.Sprintf("it will be %s, which is not what its name says", kind)})
+	}
+	return nil
+}
+
+func requestsAs(format trace.Format) settings.Written { return settings.Written{Format: format} }
 
 func refuseOverwriting(files []string, output string) error {
 	for _, file := range files {

@@ -6,13 +6,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/app/internal/compare"
+	"github.com/streamreplay/replay/app/internal/papers"
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/reports"
@@ -55,36 +55,81 @@ func (r *reporter) report(dirs []string) error {
 	if _, err := os.Stat(filepath.Join(dirs[0], reports.ReportFile)); r.out == "" && len(dirs) == 1 && errors.Is(err, fs.ErrNotExist) {
 		r.out = dirs[0]
 	}
-	if err := run.Table.Print(r.command.OutOrStdout(), r.format); err != nil {
+	if err := run.Stale(); err != nil {
+		return errors.Join(err, run.Table.Print(r.command.OutOrStdout(), r.format))
+	}
+	text, outcome, err := r.ownReport(run)
+	if err != nil {
 		return err
 	}
 	if r.out != "" {
-		if err := run.Save(r.out); err != nil {
+		if err := r.save(run, text, outcome); err != nil {
 			return err
 		}
+	}
+	return errors.Join(printOutcome(r.command, run.Table, outcome, r.format), run.Incomplete())
+}
+
+// ownReport returns a run's experiment, if it has a report of its own, and that report, if it is wanted and can be made.
+func (r *reporter) ownReport(run campaign.Run) (text []byte, outcome *papers.Outcome, err error) {
+	text, err = storedExperiment(run)
+	if err != nil || text == nil || run.Incomplete() != nil || r.out == "" && (r.format == reports.CSV || r.format == reports.JSON) {
+		return text, nil, err
+	}
+	if outcome, err = concludeAgain(r.command, run, text); err == nil || r.command.Context().Err() != nil {
+		return text, outcome, err
+	}
+	if held, loadErr := campaign.LoadManifest(r.out); r.out != "" && loadErr == nil && len(held.Missing) == 0 {
+		return nil, nil, fmt.Errorf("%s is left as it is, since the experiment's report cannot be made again: %w", r.out, err)
+	}
+	warn(r.command, run.Dirs[0], []string{"this is the standard report, since the experiment's own cannot be made here: " + err.Error()})
+	return text, nil, nil
+}
+
+func (r *reporter) save(run campaign.Run, experiment []byte, outcome *papers.Outcome) error {
+	var render renderer
+	if outcome != nil {
+		render = func(*reports.Table) (files.Set, error) { return outcome.Files() }
+	}
+	set, err := campaign.FolderFiles(run.Table, run.Manifest, render)
+	if err != nil {
+		return err
+	}
+	if experiment != nil {
+		set[papers.ExperimentFile] = experiment
+	}
+	if err = run.Save(outFolder(r.command, r.out), set); err == nil {
 		sayWritten(r.command, r.out, run.Manifest)
 	}
-	return run.Incomplete()
+	return err
+}
+
+func printOutcome(command *cobra.Command, table *reports.Table, outcome *papers.Outcome, format reports.Format) error {
+	switch output := command.OutOrStdout(); {
+	case outcome != nil && format == reports.Text:
+		return outcome.Print(output, true)
+	case outcome != nil && format == reports.Markdown:
+		_, err := output.Write(outcome.Markdown())
+		return err
+	default:
+		return table.Print(output, format)
+	}
 }
 
 func (r *reporter) trends(runs []campaign.Run) error {
+	if err := campaign.CheckFreeOfResults(r.out); err != nil {
+		return err
+	}
 	var dated []compare.Run
 	var results []harness.Result
 	for _, run := range runs {
-		if err := run.Incomplete(); err != nil {
+		if err := errors.Join(run.Stale(), run.Incomplete()); err != nil {
 			say(r.command, "warning: "+strings.ReplaceAll(err.Error(), "\n", " "))
 		}
-		if slices.ContainsFunc(run.Dirs, func(dir string) bool { return sameFile(dir, r.out) }) {
-			return fmt.Errorf("%s holds one of the runs; choose another --out for the trends", r.out)
-		}
-		dated, results = append(dated, compare.Run{Name: run.Dirs[0], Manifest: run.Manifest, Results: run.Table.Results()}), append(results, run.Table.Results()...)
+		dated, results = append(dated, compare.RunOf(run)), append(results, run.Table.Results()...)
 	}
 	if r.out != "" {
-		paths, err := compare.TrendFiles(dated)
-		if err == nil {
-			err = files.Publish(r.out, paths)
-		}
-		if err != nil {
+		if err := outFolder(r.command, r.out).Publish(compare.TrendFiles(dated)); err != nil {
 			return err
 		}
 		say(r.command, "wrote "+filepath.Join(r.out, reports.ReportFile))

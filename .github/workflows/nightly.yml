@@ -9,6 +9,10 @@ on:
         description: Accept the latest stored run as good, then run again
         type: boolean
         default: false
+      new-baseline:
+        description: Compare with nothing, and make this run the baseline (the first night, or after the history is lost)
+        type: boolean
+        default: false
 
 permissions:
   contents: read
@@ -36,18 +40,21 @@ jobs:
         run: rm -f out/nightly/summary.md
 
       - name: Accept the latest run
-        if: inputs.accept
+        if: ${{ inputs.accept && !inputs.new-baseline }}
         run: make nightly-accept
 
       - name: Run and compare
         run: make nightly
+        env:
+          NIGHTLY_NEW_BASELINE: ${{ inputs.new-baseline }}
 
       - name: Post the comparison
         if: ${{ !cancelled() && hashFiles('out/nightly/summary.md') != '' }}
         run: cat out/nightly/summary.md >>"$GITHUB_STEP_SUMMARY"
 
+      # A history without a baseline would hide the good one, which may only have failed to download.
       - name: Store the runs
-        if: ${{ !cancelled() }}
+        if: ${{ !cancelled() && hashFiles('out/nightly/last-good') != '' }}
         uses: actions/cache/save@v4
         with:
           path: out/nightly

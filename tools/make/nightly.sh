@@ -20,6 +20,10 @@ point() {
 
 new_name() { echo "$(date -u +%Y-%m-%dT%H%M%SZ)-$(printf %.7s "${COMMIT:-unknown}")"; }
 
+wants_new_baseline() {
+	case ${NIGHTLY_NEW_BASELINE:-} in 1 | true | yes) ;; *) return 1 ;; esac
+}
+
 draw_trend() {
 	set --
 	for folder in "$runs"/*; do
@@ -42,7 +46,9 @@ run() {
 	[ -f "$runs/$name/manifest.json" ] || fail "the suite gave no results"
 	if [ $status = 0 ]; then point latest "$name"; fi
 
-	if [ -f "$NIGHTLY_DIR/last-good" ]; then
+	if wants_new_baseline; then
+		if [ $status = 0 ]; then printf '# Nothing was compared: %s becomes the baseline, as asked\n' "$name" >"$summary"; fi
+	elif [ -s "$NIGHTLY_DIR/last-good" ]; then
 		good=$(cat "$NIGHTLY_DIR/last-good")
 		verdict=0
 		# shellcheck disable=SC2086 # a list of flags
@@ -55,7 +61,9 @@ run() {
 		if [ $status = 0 ] || [ $verdict = 1 ]; then cp "$runs/$name/comparison.md" "$summary"; fi
 		if [ $status = 0 ]; then status=$verdict; fi
 	elif [ $status = 0 ]; then
-		printf '# Nothing was compared: %s is the first run, and becomes the baseline\n' "$name" >"$summary"
+		# A history that was lost looks just like a first night.
+		printf '# FAIL: there is no baseline to compare %s with\n' "$name" | tee "$summary"
+		fail "$NIGHTLY_DIR has no baseline; restore it, or start from this run with make nightly-accept"
 	fi
 	if [ $status = 0 ]; then point last-good "$name"; fi
 

@@ -33,6 +33,48 @@ func TestARunGoesOnAfterAKillOrCtrlC(t *testing.T) {
 	}
 }
 
+func TestAKilledRunLeavesNoTableToPassAComparison(t *testing.T) {
+	t.Parallel()
+	const sweep = "run films.csv --cache-size 10% --policy lru"
+	w := newWorkspace(t)
+	w.run(0, sweep+" --out a")
+	w.run(0, sweep+" --out b")
+	w.write("gate", "")
+	killed := w.start(sweep + ",gated --out b")
+	w.awaitGate()
+	trial.Must(0, killed.Process.Kill())(t)
+	killed.finish(-1)
+	w.run(1, "compare a b")
+	w.run(0, sweep+" --out b")
+	w.run(0, "compare a b")
+}
+
+func TestAKilledExportsFileIsClearedAndALiveOnesIsSpared(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	partials := func() int {
+		entries, _ := os.ReadDir(w.path("x"))
+		return len(slices.DeleteFunc(entries, func(e os.DirEntry) bool {
+			info, err := e.Info()
+			return err != nil || info.Size() == 0 || !strings.HasPrefix(e.Name(), ".replay-partial-")
+		}))
+	}
+	long := w.start("generate zipf --requests 3M --objects 1k -o x/a.csv")
+	w.await("the partial file", func() bool { return partials() > 0 })
+	trial.Must(0, long.Process.Signal(syscall.SIGSTOP))(t)
+	if exists(w.path("x/a.csv")) {
+		t.Skip("the writer finished before it could be stopped")
+	}
+	if w.run(0, "export films.csv -o x/a.csv"); partials() != 1 {
+		t.Error("a live writer's file was removed")
+	}
+	trial.Must(0, long.Process.Kill())(t)
+	long.finish(-1)
+	if w.run(0, "export films.csv -o x/a.csv"); partials() != 0 {
+		t.Error("a killed writer's file was left")
+	}
+}
+
 func TestARunGoesOnAfterAFullDisk(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)

@@ -22,13 +22,15 @@ const formatVersion = 1
 
 // Manifest is the content of manifest.json.
 type Manifest struct {
-	FormatVersion int                 `json:"format_version"`
-	Version       string              `json:"version"`
-	Commit        string              `json:"commit"`
-	Started       time.Time           `json:"started"`
-	Command       []string            `json:"command"`
-	Inputs        []Input             `json:"inputs"`
-	Machine       machine.Description `json:"machine"`
+	FormatVersion int       `json:"format_version"`
+	Version       string    `json:"version"`
+	Commit        string    `json:"commit"`
+	Started       time.Time `json:"started"`
+	Command       []string  `json:"command"`
+	// Directory is where the command's paths start from.
+	Directory string              `json:"directory,omitempty"`
+	Inputs    []Input             `json:"inputs"`
+	Machine   machine.Description `json:"machine"`
 	// Workers is how many cells ran at once.
 	Workers int `json:"workers"`
 	// Plan is a digest of the inputs, settings and cells. Shards of one run share it.
@@ -52,9 +54,11 @@ type Input struct {
 
 // NewManifest describes a run that starts now.
 func NewManifest(command []string) Manifest {
+	directory, _ := os.Getwd() // a merge makes do without it
 	return Manifest{
 		FormatVersion: formatVersion, Version: machine.Version(), Commit: machine.Commit(),
-		Started: time.Now().UTC().Truncate(time.Millisecond), Command: command, Inputs: []Input{}, Missing: []string{}, Machine: machine.Describe(),
+		Started: time.Now().UTC().Truncate(time.Millisecond), Command: command, Directory: directory,
+		Inputs: []Input{}, Missing: []string{}, Machine: machine.Describe(),
 	}
 }
 

@@ -180,6 +180,23 @@ func (p *Plan) Results(places []int) (results []harness.Result, found []int) {
 	return results, found
 }
 
+// Describes reports whether some results are those of the plan's cells, in any order.
+func (p *Plan) Describes(results []harness.Result) bool {
+	surplus := map[harness.Cell]int{}
+	typed := func(c harness.Cell) harness.Cell {
+		return harness.Cell{Trace: c.Trace, Policy: c.Policy, CacheSize: c.CacheSize, Seed: c.Seed}
+	}
+	for _, cell := range p.cells {
+		surplus[typed(cell.Cell)]++
+	}
+	for _, result := range results {
+		if surplus[typed(result.Cell)]--; surplus[typed(result.Cell)] < 0 {
+			return false
+		}
+	}
+	return len(results) == len(p.cells)
+}
+
 // Label names a cell for people.
 func (p *Plan) Label(place int) string {
 	cell := p.cells[place]

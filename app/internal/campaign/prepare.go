@@ -6,8 +6,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/parquet-go/parquet-go"
-
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/trace"
@@ -66,18 +64,5 @@ func (p *Plan) preparePart(ctx context.Context, part *plannedPart, sweep harness
 
 // isOneParquetFile reports whether the part can be opened as fast as a prepared copy.
 func (p *plannedPart) isOneParquetFile() bool {
-	if len(p.Files) != 1 || p.Recipe != settings.Recipe(trace.Options{}) {
-		return false
-	}
-	file, err := os.Open(p.Files[0])
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	footer, err := parquet.OpenFile(file, p.hashed[0].Size(), parquet.SkipPageIndex(true))
-	if err != nil {
-		return false
-	}
-	_, ours := footer.Lookup("replay.trace.version")
-	return ours
+	return len(p.Files) == 1 && p.Recipe == settings.Recipe(trace.Options{}) && settings.Written{Format: trace.Parquet}.Describes(p.Files[0])
 }

@@ -67,8 +67,10 @@ func (p *Plan) Load(places []int) {
 }
 
 // Tidy removes what a finished run has no more use for: the cells of other
-// builds, and its prepared traces. Failing to is harmless.
+// builds, its prepared traces, and what a kill left half written. Failing to is harmless.
 func (p *Plan) Tidy() {
+	files.ClearPartials(p.store.cells())
+	files.ClearPartials(filepath.Join(p.store.state, "traces"))
 	builds, _ := os.ReadDir(filepath.Dir(p.store.cells()))
 	for _, build := range builds {
 		if build.Name() != p.store.build {

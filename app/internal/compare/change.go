@@ -36,10 +36,10 @@ type Change struct {
 	Share float64
 }
 
-// Changes lists the simulated metrics that differ at all.
-func (p Pair) Changes(tolerance float64) (changes []Change) {
+// Changes lists the simulated metrics that differ at all, but for the ignored ones.
+func (p Pair) Changes(tolerance float64, ignored []string) (changes []Change) {
 	for _, metric := range columns.All {
-		if !metric.IsNumber() || metric.Noisy {
+		if !metric.IsNumber() || metric.Noisy || slices.Contains(ignored, metric.Name) {
 			continue
 		}
 		before, after := metric.Value(p.Old), metric.Value(p.New)
@@ -51,18 +51,22 @@ func (p Pair) Changes(tolerance float64) (changes []Change) {
 			continue
 		}
 		change := Change{p, metric, Worse, difference / math.Abs(before)}
-		const rounding = 1 + 1e-12 // so that 0.50 to 0.45 is within 10%
 		switch {
 		case metric.Better == columns.Neither || math.IsNaN(before):
 			change.Verdict = Changed
 		case difference*float64(metric.Better) > 0:
 			change.Verdict = Better
-		case math.Abs(change.Share) <= tolerance*rounding:
+		case change.within(tolerance):
 			change.Verdict = Tolerated
 		}
 		changes = append(changes, change)
 	}
 	return changes
+}
+
+func (c Change) within(tolerance float64) bool {
+	const rounding = 1 + 1e-12 // so that 0.50 to 0.45 is within 10%
+	return math.Abs(c.Share) <= tolerance*rounding
 }
 
 // Size is the magnitude of Share, and infinite where that is NaN.

@@ -74,10 +74,13 @@ func TestVerdicts(t *testing.T) {
 		"size respelled":      {every(func(r *result) { r.CacheSize = fmt.Sprint(r.CacheBytes) }), 0, true, "4 cells matched"},
 		"renamed":             {every(func(r *result) { r.Trace = "u.csv" }), 0, true, "t.csv was renamed to u.csv"},
 		"another trace":       {every(func(r *result) { r.Trace, r.Input = "u.csv", "other" }), 0, false, "no cells matched"},
-		"changed input":       {every(func(r *result) { r.Input = "other" }), 0, true, "The input t.csv is different"},
-		"shares of new input": {every(func(r *result) { r.Input, r.CacheBytes = "other", r.CacheBytes+1 }), 0, true, "not the same number of bytes"},
+		"changed input":       {every(func(r *result) { r.Input = "other" }), 0, false, "The input t.csv is different"},
+		"shares of new input": {every(func(r *result) { r.Input, r.CacheBytes = "other", r.CacheBytes+1 }), 0, false, "not the same number of bytes"},
 		"no digest":           {every(func(r *result) { r.Input = "" }), 0, true, "not known to be the same"},
-		"settings":            {every(func(r *result) { r.Settings = "warmup=2h" }), 0, true, "warmup=2h"},
+		"settings":            {every(func(r *result) { r.Settings = "warmup=2h" }), 0, false, "warmup=2h"},
+		"rows dropped":        {first(func(r *result) { r.Requests, r.HitRatio = 7, 0.9 }), 0, false, "scored different requests"},
+		"stale":               {func(r *Run) { r.Stale = true }, 0, false, "older than the last run"},
+		"column lacking":      {func(r *Run) { r.lacks, r.Results[0].MeanLayers = []string{"mean_layers"}, math.NaN() }, 0, true, "not compared: mean_layers"},
 		"other hardware":      {func(r *Run) { r.Manifest.Machine.CPU = "6502" }, 0, true, "different kinds of machine"},
 		"other workers":       {func(r *Run) { r.Manifest.Workers = 1 }, 0, true, "different --workers (2, then 1)"},
 		"other host":          {func(r *Run) { r.Manifest.Machine.Host = "two" }, 0, true, "of the same kind: one, then two"},
@@ -95,6 +98,19 @@ func TestVerdicts(t *testing.T) {
 				t.Errorf("the JSON has passed = %v, with the error %v", decoded.Passed, err)
 			}
 		})
+	}
+}
+
+func TestFailingOnAnyChange(t *testing.T) {
+	for _, test := range []struct {
+		hitRatio, threshold float64
+		passes              bool
+	}{{0.5, 0, true}, {0.51, 0, false}, {0.49, 0, false}, {0.55, 0.1, true}, {0.45, 0.1, true}, {0.56, 0.1, false}, {math.NaN(), 9, false}} {
+		after := runOf(2, 2)
+		after.Results[3].HitRatio = test.hitRatio
+		if c := Runs(runOf(2, 2), after, Tolerance{Metrics: test.threshold, FailOn: AnyChange}); c.Passed() != test.passes {
+			t.Errorf("%+v: %s", test, c.Headline())
+		}
 	}
 }
 

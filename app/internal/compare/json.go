@@ -18,6 +18,7 @@ type comparisonJSON struct {
 	Old           string       `json:"old"`
 	New           string       `json:"new"`
 	Threshold     float64      `json:"threshold"`
+	FailOn        FailOn       `json:"fail_on"`
 	Matched       int          `json:"matched"`
 	Notes         []string     `json:"notes"`
 	Changes       []changeJSON `json:"changes"`
@@ -79,7 +80,7 @@ func (c *Comparison) MarshalJSON() ([]byte, error) {
 	})
 	return json.Marshal(comparisonJSON{
 		FormatVersion: formatVersion, Passed: c.Passed(), Summary: c.Headline(), Old: c.Old.Name, New: c.New.Name,
-		Threshold: c.Tolerance.Metrics, Matched: len(c.Pairs), Notes: append([]string{}, c.Notes...),
+		Threshold: c.Tolerance.Metrics, FailOn: c.Tolerance.FailOn, Matched: len(c.Pairs), Notes: append([]string{}, c.Notes...),
 		Missing: each(c.Lost, cellOf), Unfinished: append([]string{}, c.New.Manifest.Missing...), Added: each(c.Added, cellOf),
 		Changes: each(c.Changes, func(d Change) changeJSON {
 			return changeJSON{cellOf(d.New), d.Metric.Name, valueOf(d.Metric, d.Old), valueOf(d.Metric, d.New), number(d.Share), d.Verdict, d.Alike()}

@@ -76,6 +76,11 @@ func (p Pair) inputDiffers() bool {
 	return p.Old.ObjectBytes != p.New.ObjectBytes
 }
 
+// demandDiffers catches a change in how a trace is read or scored, which can make any ratio look better.
+func (p Pair) demandDiffers() bool {
+	return p.Old.Requests != p.New.Requests || p.Old.Accesses != p.New.Accesses || p.Old.Viewings != p.New.Viewings
+}
+
 // Alike reports whether both cells were asked to do the same work.
 func (p Pair) Alike() bool { return !p.inputDiffers() && p.Old.Settings == p.New.Settings }
 

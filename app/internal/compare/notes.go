@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/internal/base/machine"
+	"github.com/streamreplay/replay/internal/base/text"
 )
 
 // cellNotes says, once for each trace, how matched cells were asked for different things.
@@ -45,6 +46,22 @@ func runNotes(before, after Run) (notes []string) {
 	if missing := len(before.Manifest.Missing); missing > 0 {
 		notes = append(notes, "The old run did not finish "+cellCount(missing)+".")
 	}
+	for _, run := range []Run{before, after} {
+		if run.Stale {
+			notes = append(notes, "The last run into "+run.Name+" was stopped, failed or is still going, and these are an earlier run's results. Let it end, or run it again.")
+		}
+		if slices.ContainsFunc(run.Manifest.Inputs, func(input campaign.Input) bool { return input.SHA256 == "" }) {
+			notes = append(notes, run.Name+" read a pipe, which cannot be shown to have held the same input. Give it a file.")
+		}
+	}
+	if started := before.Manifest.Started; !started.IsZero() && started.Equal(after.Manifest.Started) {
+		notes = append(notes, "Both are the same run.")
+	} else if started.After(after.Manifest.Started) && !after.Manifest.Started.IsZero() {
+		notes = append(notes, "The old run was made after the new one; check the order of the folders.")
+	}
+	if lacks := slices.Concat(before.lacks, after.lacks); len(lacks) > 0 && !slices.Equal(before.lacks, after.lacks) {
+		notes = append(notes, "A run is older than these columns, which were not compared: "+text.FirstFew(lacks)+".")
+	}
 	was, is := before.Manifest.Machine, after.Manifest.Machine
 	if !known(was) || !known(is) {
 		for _, run := range []Run{before, after} {
@@ -75,6 +92,9 @@ func hardware(m machine.Description) string {
 func timingObstacle(before, after campaign.Manifest) string {
 	if known(before.Machine) && known(after.Machine) && hardware(before.Machine) != hardware(after.Machine) {
 		return "the runs were on different kinds of machine"
+	}
+	if before.Machine.CPU == campaign.MixedProcessors {
+		return "the shards ran on different kinds of machine"
 	}
 	if before.Workers != after.Workers && min(before.Workers, after.Workers) > 0 {
 		return fmt.Sprintf("cells compete for the machine, and the runs had different --workers (%d, then %d)", before.Workers, after.Workers)

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -61,13 +62,13 @@ func (c *Comparison) Markdown() []byte {
 func (c *Comparison) Headline() string {
 	headline := "FAIL: " + strings.Join(c.failures(), "; ")
 	if c.Passed() {
-		headline = "PASS: no regression in " + cellCount(len(c.Pairs))
+		headline = fmt.Sprintf("PASS: no %s in %s", cmp.Or(c.Tolerance.FailOn, AnyRegression), cellCount(len(c.Pairs)))
+		if len(c.Added) > 0 {
+			headline += "; the old run lacks " + cellCount(len(c.Added))
+		}
 		if c.Speed.Obstacle != "" {
 			headline += "; speed was not judged"
 		}
-	}
-	if slices.ContainsFunc(c.Pairs, func(p Pair) bool { return !p.Alike() }) {
-		headline += " (the inputs or settings are different)"
 	}
 	return headline
 }

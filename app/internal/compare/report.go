@@ -57,6 +57,9 @@ func (s step) summary() string {
 		}
 	}
 	count(len(s.Manifest.Missing), "unfinished")
+	if s.Stale {
+		facts = append(facts, "older than the last run into its folder")
+	}
 	c := s.sincePrevious
 	if c == nil {
 		return strings.Join(append(facts, "first run"), "; ")

@@ -9,10 +9,10 @@ import (
 )
 
 // TrendFiles returns the report and its figures. The runs may come in any order.
-func TrendFiles(runs []Run) (files.Set, error) {
+func TrendFiles(runs []Run) files.Set {
 	files := files.Set{}
 	files[reports.ReportFile] = follow(runs).report(files)
-	return files, nil
+	return files
 }
 
 // TrendMarkdown returns the report without figures.
@@ -58,8 +58,10 @@ func follow(runs []Run) *history {
 		latest, lineOf := h.latest()
 		matching := matchCells(latest, next.Results)
 		for _, pair := range matching.Pairs {
-			lineOf[pair.Old][i] = pair.New
-			next.changes = append(next.changes, pair.Changes(0)...)
+			l := lineOf[pair.Old]
+			lacks := slices.Concat(runs[slices.Index(l, l.latest())].lacks, run.lacks)
+			l[i] = pair.New
+			next.changes = append(next.changes, pair.Changes(0, lacks)...)
 		}
 		for _, added := range matching.Added {
 			h.lines = append(h.lines, make(line, len(runs)))

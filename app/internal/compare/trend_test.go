@@ -12,7 +12,6 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/reports"
 	"github.com/streamreplay/replay/reports/columns"
-	"github.com/streamreplay/replay/tools/trial"
 )
 
 // nights has 240 cells. Policy p7 loses hits on night 5 and is absent on night
@@ -40,7 +39,7 @@ func nights() (runs []Run) {
 			results = append(results, r)
 		}
 		started := time.Date(2026, 3, night, 2, 0, 0, 0, time.UTC)
-		runs = append(runs, Run{fmt.Sprint("night", night), campaign.Manifest{Started: started, Commit: fmt.Sprintf("c%06d", night)}, results})
+		runs = append(runs, Run{Name: fmt.Sprint("night", night), Manifest: campaign.Manifest{Started: started, Commit: fmt.Sprintf("c%06d", night)}, Results: results})
 	}
 	slices.Reverse(runs)
 	return runs
@@ -64,7 +63,7 @@ func TestShiftsAreMarkedWhereTheyHappened(t *testing.T) {
 }
 
 func TestReport(t *testing.T) {
-	files := trial.Must(TrendFiles(nights()))(t)
+	files := TrendFiles(nights())
 	report := string(files[reports.ReportFile])
 	for _, want := range []string{"240 cells in 12 runs, from 2026-03-01 to 2026-03-12", "Shift in run 5: 2026-03-05 02:00, c000005", "8 cells missing", "slower"} {
 		if !strings.Contains(report, want) {

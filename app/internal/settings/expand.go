@@ -11,6 +11,7 @@ import (
 
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/render/folder"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -20,19 +21,22 @@ const (
 	notAccess = "error logs and notes"
 	ownResult = "Replay's own results"
 	ownTrace  = "traces that Replay wrote beside other files"
+	ownExport = "exported copies of the other files"
 )
 
 var (
 	// Hadoop and Spark start the names of their markers with an underscore, and put = in a partition's.
 	markerName = regexp.MustCompile(`(?i)^(?:\.|~\$|_[^=]*$)|(?:\.crc|\$folder\$|^thumbs\.db|^desktop\.ini)$`)
 	notesName  = regexp.MustCompile(`(?i)(?:^|[._-])error[._-]log|^(?:readme|license)(?:\.txt)?$|\.(?:md|md5|sha256)$|^(?:md5|sha\d+)sums$`)
-	resultName = regexp.MustCompile(`^(?:results\.(?:arrow|parquet)|report\.md|(?:manifest|workload)\.json|figures)$`)
+	resultName = regexp.MustCompile(`^(?:(?:results|windows)\.(?:arrow|parquet)|report\.(?:md|html)|manifest\.json|figures)$`)
 )
 
 // search gathers the files of one argument.
 type search struct {
 	files   []string
 	skipped map[string][]string // by reason
+	// doubled files repeat the others' rows, but have more.
+	doubled []string
 	// visited has real paths, so that links neither loop nor count a file twice.
 	visited map[string]bool
 }
@@ -53,7 +57,11 @@ func expand(ctx context.Context, options trace.Options, arg string) ([]string, e
 		return nil, err
 	}
 	s.dropOwnTraces(ctx, options)
-	for _, reason := range []string{notData, notAccess, ownResult, ownTrace} {
+	s.dropExports(ctx, options)
+	if len(s.doubled) > 0 && options.OnSkip != nil {
+		options.OnSkip(text.FirstFew(s.doubled) + " holds a copy of rows in the other files, and both were counted; move one of them away")
+	}
+	for _, reason := range []string{notData, notAccess, ownResult, ownTrace, ownExport} {
 		if paths := s.skipped[reason]; len(paths) > 0 && options.OnSkip != nil {
 			options.OnSkip("skipped " + reason + ": " + text.FirstFew(paths))
 		}
@@ -73,8 +81,13 @@ func (s *search) addMatches(ctx context.Context, pattern string) error {
 }
 
 func (s *search) addWanted(ctx context.Context, paths []string) error {
+	published := map[string][]string{}
 	for _, path := range paths {
-		if reason := reasonToSkip(path); reason != "" {
+		dir := filepath.Dir(path)
+		if _, known := published[dir]; !known {
+			published[dir] = folder.Out{Dir: dir}.Published()
+		}
+		if reason := reasonToSkip(path, published[dir]); reason != "" {
 			s.skipped[reason] = append(s.skipped[reason], path)
 		} else if err := s.add(ctx, path); err != nil {
 			return err
@@ -83,14 +96,16 @@ func (s *search) addWanted(ctx context.Context, paths []string) error {
 	return ctx.Err()
 }
 
-func reasonToSkip(path string) string {
+func hasState(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, files.StateDir))
+	return err == nil
+}
+
+// reasonToSkip is given the names that Replay has published in the path's folder.
+func reasonToSkip(path string, published []string) string {
 	switch name := filepath.Base(path); {
-	case name == files.StateDir:
+	case name == files.StateDir, resultName.MatchString(name) && hasState(filepath.Dir(path)), slices.Contains(published, name):
 		return ownResult
-	case resultName.MatchString(name):
-		if _, err := os.Stat(filepath.Join(filepath.Dir(path), files.StateDir)); err == nil {
-			return ownResult
-		}
 	case markerName.MatchString(name):
 		return notData
 	case notesName.MatchString(name):

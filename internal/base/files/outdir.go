@@ -16,12 +16,6 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// StateDir is the hidden folder where Replay keeps its own records.
-const StateDir = ".replay"
-
-// Set maps slash-separated paths within a folder to their content.
-type Set map[string][]byte
-
 // ledger lists, for each file that Replay has written, the digests it may have.
 type ledger map[string][]string
 

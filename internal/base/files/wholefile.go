@@ -1,10 +1,9 @@
-// Package files writes files that appear whole or not at all, into folders that
-// may hold other people's files and that other runs may be writing to.
+// Package files writes files that appear whole or not at all, and clears away
+// those that a kill left unfinished.
 package files
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -13,22 +12,26 @@ import (
 	"path/filepath"
 )
 
-// TempPrefix starts the name of a file that is still being written.
-const TempPrefix = ".replay-partial-"
+// StateDir is the hidden folder where Replay keeps its own records.
+const StateDir = ".replay"
+
+// Set maps slash-separated paths within a folder to their content.
+type Set map[string][]byte
 
 // Create calls fill with a hidden file beside path, and renames that to path
-// if all went well. It makes missing folders. A device or a pipe, such as
-// /dev/stdout, is written to directly.
-func Create(path string, fill func(*os.File) error) error { return create(path, fill, (*os.File).Sync) }
+// if all went well. It makes missing folders, and keeps an old file's permissions.
+// A device or a pipe, such as /dev/stdout, is written to directly.
+func Create(path string, fill func(*os.File) error) error { return create(path, fill, true) }
 
-func create(path string, fill, settle func(*os.File) error) (err error) {
+func create(path string, fill func(*os.File) error, thorough bool) (err error) {
 	defer func() {
 		var cause *fs.PathError
 		if errors.As(err, &cause) && (cause.Op == "write" || cause.Op == "mkdir" || cause.Op == "sync") {
 			err = fmt.Errorf("cannot write %s: %w", path, cause.Err)
 		}
 	}()
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	old, _ := os.Stat(path) // nil if there is none
+	if old != nil && !old.Mode().IsRegular() {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
@@ -42,9 +45,16 @@ func create(path string, fill, settle func(*os.File) error) (err error) {
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return err
 	}
-	file, err := os.OpenFile(filepath.Join(filepath.Dir(target), TempPrefix+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	if thorough {
+		ClearPartials(filepath.Dir(target))
+	}
+	file, release, err := newPartial(filepath.Dir(target))
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	defer release()
+	if old != nil {
+		_ = file.Chmod(old.Mode().Perm() | 0o600) // some file systems have no modes
 	}
 	defer func() {
 		if err != nil {
@@ -55,8 +65,10 @@ func create(path string, fill, settle func(*os.File) error) (err error) {
 	if err := fill(file); err != nil {
 		return err
 	}
-	if err := settle(file); err != nil {
-		return err
+	if thorough {
+		if err := file.Sync(); err != nil {
+			return err
+		}
 	}
 	if err := file.Close(); err != nil {
 		return err
@@ -78,10 +90,10 @@ func Write(path string, fill func(io.Writer) error) error {
 // WriteBytes is Create for content that is already in memory.
 func WriteBytes(path string, content []byte) error { return Create(path, writing(content)) }
 
-// WriteUnsynced is WriteBytes without the wait for the disk, for content whose
-// reader can tell if a power cut damaged it.
+// WriteUnsynced is WriteBytes without the wait for the disk, for many small files whose
+// reader can tell if a power cut damaged them. It leaves ClearPartials to the caller.
 func WriteUnsynced(path string, content []byte) error {
-	return create(path, writing(content), func(*os.File) error { return nil })
+	return create(path, writing(content), false)
 }
 
 func writing(content []byte) func(*os.File) error {
