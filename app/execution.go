@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/streamreplay/replay/app/internal/campaign"
+	"github.com/streamreplay/replay/app/internal/papers"
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/app/internal/slurm"
 	"github.com/streamreplay/replay/harness"

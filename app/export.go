@@ -29,9 +29,7 @@ func exportCommand() *cobra.Command {
 	in, output := bindInput(command), bindOutput(command, "the `file` to write, or - for standard output")
 	command.RunE = func(_ *cobra.Command, paths []string) error {
 		if format = cmp.Or(format, formatOfName(*output, trace.CSV)); *output != "-" {
-			if err := checkOutput(command, *output, requestsAs(format)); err != nil {
-				return err
-			}
+			in = in.writing(command, *output, format)
 		}
 		exported, err := in.open(command, false, paths...)
 		if err != nil {

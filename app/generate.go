@@ -49,7 +49,7 @@ func generatorCommand[Make settings.Generate | settings.GenerateLink](
 
 func generateTrace(command *cobra.Command, generate settings.Generate, output string) error {
 	format := formatOfName(output, trace.Parquet)
-	if err := checkOutput(command, output, requestsAs(format)); err != nil {
+	if err := checkOutput(command, output, settings.Written{Format: format}); err != nil {
 		return err
 	}
 	generated, err := generate(command.Context())

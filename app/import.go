@@ -28,10 +28,7 @@ func importCommand() *cobra.Command {
 		if asBandwidth.chosen {
 			return asBandwidth.run(command, paths, *output)
 		}
-		if err := checkOutput(command, *output, requestsAs(trace.Parquet)); err != nil {
-			return err
-		}
-		imported, err := in.open(command, true, paths...)
+		imported, err := in.writing(command, *output, trace.Parquet).open(command, true, paths...)
 		if err != nil {
 			return err
 		}

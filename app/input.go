@@ -11,12 +11,27 @@ import (
 )
 
 // input is the flags that say how trace files are read.
-type input struct{ options *trace.Options }
+type input struct {
+	options *trace.Options
+	// check, if set, sees the files before they are read.
+	check func(files []string) error
+}
 
 func bindInput(command *cobra.Command) input {
 	options := settings.BindInput(command.Flags())
 	options.OnSkip = func(message string) { say(command, "warning: "+message) }
-	return input{options}
+	return input{options: options}
+}
+
+// writing returns an input that first refuses an output that would destroy something.
+func (in input) writing(command *cobra.Command, output string, format trace.Format) input {
+	in.check = func(files []string) error {
+		if err := refuseOverwriting(files, output); err != nil {
+			return err
+		}
+		return checkOutput(command, output, settings.Written{Format: format})
+	}
+	return in
 }
 
 // open reads files, folders and globs as one trace. If verbose, it says what each file was taken for.
@@ -35,8 +50,8 @@ func (in input) open(command *cobra.Command, verbose bool, args ...string) (*tra
 	if err != nil {
 		return nil, err
 	}
-	if output := command.Flags().Lookup("output"); output != nil {
-		if err := refuseOverwriting(merged.Files, output.Value.String()); err != nil {
+	if in.check != nil {
+		if err := in.check(merged.Files); err != nil {
 			return nil, err
 		}
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/internal/render/folder"
 	"github.com/streamreplay/replay/reports"
-	"github.com/streamreplay/replay/trace"
 )
 
 const forceFlag = "force"
@@ -77,8 +76,6 @@ func checkOutput(command *cobra.Command, path string, kind settings.Written) err
 	}
 	return nil
 }
-
-func requestsAs(format trace.Format) settings.Written { return settings.Written{Format: format} }
 
 func refuseOverwriting(files []string, output string) error {
 	for _, file := range files {

@@ -15,7 +15,6 @@ import (
 	"github.com/streamreplay/replay/app/internal/papers"
 )
 
-
 // storedExperiment returns the text of a run's experiment, or nil if it has no report of its own.
 func storedExperiment(run campaign.Run) ([]byte, error) {
 	text, err := os.ReadFile(filepath.Join(run.Dirs[0], papers.ExperimentFile))

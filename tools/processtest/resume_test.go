@@ -5,7 +5,9 @@ package processtest
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/streamreplay/replay/tools/trial"
