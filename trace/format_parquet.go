@@ -47,6 +47,7 @@ func (o *opening) readParquet(ctx context.Context, path string, file *source.Fil
 		}
 	}
 	o.builder.Logged.Add(parquet.Logged())
+	o.builder.Untimed = o.builder.Untimed || parquet.Untimed()
 	if lost, err := parquet.AddSignals(&o.builder); err != nil {
 		return "", "", err
 	} else if lost != "" {
@@ -56,7 +57,9 @@ func (o *opening) readParquet(ctx context.Context, path string, file *source.Fil
 	if err != nil {
 		return "", "", err
 	}
-	if o.logs.Wants(cells.Names()) {
+	if cells.Len() == 0 {
+		return "Parquet with no rows", "", nil
+	} else if o.logs.Wants(cells.Names()) {
 		return o.logs.ReadCells(ctx, shown(path), "Parquet", cells, &o.builder)
 	}
 	assumption, err := cells.Read(ctx, o.Columns, o.notation, &o.builder)

@@ -12,6 +12,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/streamreplay/replay/tools/trial"
@@ -131,6 +132,38 @@ func TestABrokenFooterIsAnError(t *testing.T) {
 		if _, err := openText(t, trace.Options{}, file); err == nil || !strings.Contains(err.Error(), "metadata") {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+// withKey adds a key that has no value to a file's footer, as a tool that tags files might.
+func withKey(t *testing.T, file []byte) string {
+	t.Helper()
+	start := len(file) - 8 - int(binary.LittleEndian.Uint32(file[len(file)-8:]))
+	var metadata format.FileMetaData
+	trial.Must(0, thrift.Unmarshal(new(thrift.CompactProtocol), file[start:len(file)-8], &metadata))(t)
+	metadata.KeyValueMetadata = append(metadata.KeyValueMetadata, format.KeyValue{Key: "owner", Value: "none"})
+	chunk := &metadata.RowGroups[0].Columns[0].MetaData
+	chunk.KeyValueMetadata = append(chunk.KeyValueMetadata, format.KeyValue{Key: "owner", Value: "none"})
+	footer := bytes.ReplaceAll(trial.Must(thrift.Marshal(new(thrift.CompactProtocol), &metadata))(t), []byte("owner\x18\x04none"), []byte("owner"))
+	return string(file[:start]) + string(binary.LittleEndian.AppendUint32(footer, uint32(len(footer)))) + "PAR1"
+}
+
+func TestARewrittenFooterLosesNothing(t *testing.T) {
+	log := trial.Must(openText(t, trace.Options{LogFormat: servedFormat}, servedLog))(t)
+	for want, file := range map[string][]byte{servedCSV: saved(t, log, trace.Parquet), everyColumn: trial.Must(os.ReadFile("testdata/v1.parquet"))(t)} {
+		if got := string(saved(t, trial.Must(openText(t, trace.Options{}, withKey(t, file)))(t), trace.CSV)); got != want {
+			t.Errorf("got %s", got)
+		}
+	}
+}
+
+func TestSignalsThatARewriteLostAreMissed(t *testing.T) {
+	type row struct {
+		Object string `parquet:"object"`
+	}
+	opened := trial.Text(t, written(t, []row{{"a"}}, parquet.KeyValueMetadata("replay.trace.signals", "3 at 20")))
+	if notes := strings.Join(opened.Notes(), "\n"); !strings.Contains(notes, "304s and purges that were lost") {
+		t.Errorf("the notes are %s", notes)
 	}
 }
 

@@ -72,6 +72,30 @@ test('an imported trace keeps every column', () => importAndCompare('video', 300
   }
 }))
 
+test('a reader that filters by the page index finds every row', async () => {
+  const names = ['/a.bin', '/films/a-name-that-is-longer-than-a-bound/1.ts', '/films/a-name-that-is-longer-than-a-bound/2.ts', '映画']
+  const want = Array.from({ length: 200000 }, (_, i) => ({
+    object: i % 50000 ? `/many/${i >> 4}` : names[i / 50000], title: i % 50000 ? '' : `film ${i}`, size: BigInt(1 + (i >> 4)),
+  }))
+  write('pages.csv', ['object,title,size', ...want.map(row => `${row.object},${row.title},${row.size}`)])
+  replay('import', 'pages.csv', '-o', 'pages.parquet')
+  const file = await asyncBufferFromFile(join(scratch, 'pages.parquet'))
+  for (const [column, value] of [...names.map(name => ['object', name]), ['object', '/many/9999'], ['title', 'film 150000'], ['size', 12000n]]) {
+    const got = await parquetReadObjects({ file, filter: { [column]: { $eq: value } }, usePageIndex: true })
+    assert.equal(got.length, want.filter(row => row[column] === value).length, `${column} = ${value}`)
+  }
+})
+
+test("a log's server columns are plain values, and its 304s are no rows", async () => {
+  write('edge.log', ['1.5 /a 200 5 MISS 0.25 oslo "max-age=60"', '2 /a 304 0 HIT - oslo "max-age=60"', '3 /b 200 7 - - - "no-store"'])
+  replay('import', 'edge.log', '-o', 'edge.parquet', '--log-format',
+    '$msec $uri $status $body_bytes_sent $upstream_cache_status $upstream_response_time $edge "$sent_http_cache_control"')
+  assert.deepEqual((await readParquet('edge.parquet')).map(r => [r.object, r.max_age, r.cacheable, r.fetch_time, r.edge, r.logged_hit]), [
+    ['/a', 60n, true, 0.25, 'oslo', false],
+    ['/b', null, false, null, null, null],
+  ])
+})
+
 test('an imported trace keeps 64-bit keys', () => importAndCompare('keys', 1000, i => (
   { time: BigInt(i), object: BigInt(i % 97) * 0x9e3779b97f4a7c15n % 2n ** 64n, size: 1n }
 )))

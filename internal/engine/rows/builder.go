@@ -24,6 +24,8 @@ type Builder struct {
 	NumberedViewings bool
 	// Logged is what the real cache did with rows whose Traits do not say.
 	Logged Logged
+	// Untimed says that the times given are only the numbers of rows.
+	Untimed bool
 	// Edge, unless it is empty, is the edge of all that is added.
 	Edge string
 
@@ -171,7 +173,7 @@ func (b *Builder) Finish(ctx context.Context, name string) (*Set, error) {
 	b.tally.summary.Edges = int64(len(source.edgeNames))
 	labels.Strangers.escapeInvalid()
 	b.tally.summary.Logged.Add(b.Logged)
-	source.store, b.tally.summary.Untimed = b.store, b.untimed
+	source.store, b.tally.summary.Untimed = b.store, b.untimed || b.Untimed
 	set := NewSet(name, b.tally.summary, b.tally.objects, source, func() (Labels, error) { return labels, nil })
 	set.AddNotes(notes...)
 	if resized := b.tally.summary.ResizedObjects; resized > 0 {

@@ -1,6 +1,7 @@
 package columnar
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -36,10 +37,7 @@ type File struct {
 func Open(input io.ReaderAt, size int64) (_ *File, err error) {
 	defer recoverDamage(&err)
 	file := &File{input: input, size: size}
-	if file.index, err = readIndex(input, size); err != nil {
-		return nil, damaged(err)
-	}
-	if file.parquet, err = openFooter(input, size); err != nil {
+	if err := file.readMetadata(); err != nil {
 		return nil, damaged(err)
 	}
 	if text, marked := file.parquet.Lookup(versionKey); marked {
@@ -51,12 +49,54 @@ func Open(input io.ReaderAt, size int64) (_ *File, err error) {
 	return file, nil
 }
 
+func (f *File) readMetadata() error {
+	footer, err := readFooter(f.input, f.size)
+	if err != nil {
+		return err
+	}
+	mended, err := checkedStruct(bufio.NewReader(bytes.NewReader(footer[:len(footer)-8])), true)
+	if err != nil {
+		return err
+	}
+	view := withFooter{f.input, f.size - int64(len(footer)), endedFooter(mended)}
+	if f.index, err = readIndex(f.input, view.end, footer); err != nil {
+		return err
+	}
+	if f.parquet, err = openFooter(view, view.end+int64(len(view.footer))); err != nil {
+		return err
+	}
+	if f.index != nil && f.index.isStale && !f.index.fits(f.parquet) {
+		return errBadIndex
+	}
+	return nil
+}
+
+// withFooter is a file with another footer after its first end bytes.
+type withFooter struct {
+	file   io.ReaderAt
+	end    int64
+	footer []byte
+}
+
+func (w withFooter) ReadAt(buffer []byte, offset int64) (n int, err error) {
+	if offset < w.end {
+		if n, err = w.file.ReadAt(buffer[:min(int64(len(buffer)), w.end-offset)], offset); err != nil || n == len(buffer) {
+			return n, err
+		}
+	}
+	more, err := bytes.NewReader(w.footer).ReadAt(buffer[n:], offset+int64(n)-w.end)
+	return n + more, err
+}
+
 func openFooter(input io.ReaderAt, size int64) (*parquet.File, error) {
 	return parquet.OpenFile(input, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 }
 
 // IsOwn reports whether Write made the file.
 func (f *File) IsOwn() bool { return f.index != nil }
+
+// Untimed reports whether the file was imported from one with no times.
+func (f *File) Untimed() bool { return f.index != nil && f.index.Summary.Untimed }
 
 // Logged returns what the real cache did, if the file was imported from a log that said, and its rows do not.
 func (f *File) Logged() rows.Logged {

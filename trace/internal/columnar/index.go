@@ -1,7 +1,6 @@
 package columnar
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
@@ -9,8 +8,11 @@ import (
 	"hash/crc32"
 	"io"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/trace/internal/field"
 )
 
 // index spares a replay its first pass over the rows. It lies just before the
@@ -18,7 +20,8 @@ import (
 //
 //	body, u64 length of body, u32 CRC of body and footer, indexMagic
 //
-// A tool that rewrites the file drops it, so it never describes other rows.
+// A tool that rewrites the file drops it, and one that rewrites only the footer
+// leaves it stale, so it never describes other rows.
 // The body is a line of JSON, then a varint for each object in each column.
 type index struct {
 	Summary rows.Summary `json:"summary"`
@@ -27,6 +30,7 @@ type index struct {
 	// Lengths is the number of entries in each column of objects.
 	Lengths [4]int `json:"lengths"`
 	objects rows.Objects
+	isStale bool
 }
 
 const (
@@ -60,11 +64,12 @@ func readFooter(file io.ReaderAt, size int64) ([]byte, error) {
 	if length > maxMetadataBytes && length < size {
 		return nil, errMetadataSize
 	}
-	footer, err := readBytes(file, size, length+8)
-	if err == nil {
-		_, err = checkedStruct(bufio.NewReader(bytes.NewReader(footer[:length])))
-	}
-	return footer, err
+	return readBytes(file, size, length+8)
+}
+
+// endedFooter adds what follows a footer.
+func endedFooter(footer []byte) []byte {
+	return append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), magic...)
 }
 
 func checksum(body, footer []byte) uint32 {
@@ -95,21 +100,31 @@ func writeIndex(file io.Writer, x index, footer []byte) error {
 var errBadIndex = errors.New("its footer does not match its checksum")
 
 // readIndex returns nil if the file has no index.
-func readIndex(file io.ReaderAt, size int64) (*index, error) {
-	footer, err := readFooter(file, size)
-	if err != nil {
-		return nil, err
-	}
-	end := size - int64(len(footer))
+func readIndex(file io.ReaderAt, end int64, footer []byte) (*index, error) {
 	trailer, err := readBytes(file, end, min(end, int64(indexTrailerBytes)))
 	if err != nil || len(trailer) < indexTrailerBytes || string(trailer[12:]) != indexMagic {
 		return nil, err
 	}
 	body, err := readBytes(file, end-int64(indexTrailerBytes), int64(binary.LittleEndian.Uint64(trailer)))
-	if err != nil || checksum(body, footer) != binary.LittleEndian.Uint32(trailer[8:]) {
+	if err != nil {
 		return nil, errBadIndex
 	}
-	return parseIndex(body)
+	x, err := parseIndex(body)
+	if err == nil {
+		x.isStale = checksum(body, footer) != binary.LittleEndian.Uint32(trailer[8:])
+	}
+	return x, err
+}
+
+// fits tells a footer that another tool has rewritten from a damaged one: it still has the trace's rows and columns.
+func (x *index) fits(file *parquet.File) bool {
+	for _, f := range field.Written(rows.NewSet("", x.Summary, x.objects, nil, nil)) {
+		leaf, found := file.Schema().Lookup(f.String())
+		if !found || leaf.Node.Type().Kind() == parquet.Int32 || leaf.Node.Optional() != isOptional(f) || (meaningOf(leaf.Node.Type()).nanoseconds == 1000) != (f == field.Time) {
+			return false
+		}
+	}
+	return file.NumRows() == x.Summary.Rows
 }
 
 func parseIndex(body []byte) (*index, error) {

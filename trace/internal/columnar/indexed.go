@@ -16,7 +16,7 @@ import (
 // Indexed returns the trace in a file that Write made, to be scanned straight
 // from the file, or nil for any other file. Closing the trace calls release.
 func (f *File) Indexed(name string, release func()) *rows.Set {
-	if f.index == nil {
+	if f.index == nil || f.index.isStale {
 		return nil
 	}
 	source := &indexedSource{f, name, release}

@@ -3,7 +3,6 @@ package columnar
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -51,7 +50,7 @@ func (f *File) unpackOurselves() (err error) {
 	}
 	footer, err := thrift.Marshal(new(thrift.CompactProtocol), metadata)
 	if err == nil {
-		stub := append(binary.LittleEndian.AppendUint32(append([]byte(magic), footer...), uint32(len(footer))), magic...)
+		stub := append([]byte(magic), endedFooter(footer)...)
 		f.parquet, err = openFooter(bytes.NewReader(stub), int64(len(stub)))
 	}
 	if err != nil {
@@ -98,7 +97,7 @@ func (u *unpackedPages) ReadAt(buffer []byte, offset int64) (int, error) {
 func (u *unpackedPages) next() error {
 	var header format.PageHeader
 	protocol := new(thrift.CompactProtocol)
-	checked, err := checkedStruct(u.packed)
+	checked, err := checkedStruct(u.packed, false)
 	if err == nil {
 		err = thrift.Unmarshal(protocol, checked, &header)
 	}

@@ -39,6 +39,9 @@ func (f *File) Table() (*Table, error) {
 	return table, nil
 }
 
+// Len returns the number of rows.
+func (t *Table) Len() int64 { return t.total }
+
 // Names returns the dotted paths of the columns.
 func (t *Table) Names() (names []string) {
 	for _, path := range t.file.parquet.Schema().Columns() {

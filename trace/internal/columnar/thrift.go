@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 const (
@@ -40,11 +41,18 @@ const (
 type thriftCheck struct {
 	input *bufio.Reader
 	read  bytes.Buffer
+	// path has the numbers of the fields that lead to the present value.
+	path     []byte
+	isFooter bool
 }
 
-// checkedStruct returns the next struct's bytes.
-func checkedStruct(input *bufio.Reader) ([]byte, error) {
-	check := thriftCheck{input: input}
+// keyValuePaths lead to the keys and values of a footer, and of its column chunks.
+var keyValuePaths = []string{"\x05", "\x04\x01\x03\x08"}
+
+// checkedStruct returns the next struct's bytes. A key with no value, which the format allows and the library
+// does not, is given an empty one.
+func checkedStruct(input *bufio.Reader, isFooter bool) ([]byte, error) {
+	check := thriftCheck{input: input, isFooter: isFooter}
 	err := check.fields(0)
 	return check.read.Bytes(), err
 }
@@ -67,16 +75,24 @@ func (t *thriftCheck) skip(count uint64) error {
 }
 
 func (t *thriftCheck) fields(depth int) error {
-	for {
+	for number, count := int64(0), 0; ; count++ {
 		header, err := t.ReadByte()
-		if err != nil || header == thriftStop {
+		if err != nil {
 			return err
+		} else if header == thriftStop {
+			if count == 1 && number == 1 && t.isFooter && slices.Contains(keyValuePaths, string(t.path)) {
+				t.read.Truncate(t.read.Len() - 1)
+				t.read.Write([]byte{1<<4 | thriftBinary, 0, thriftStop})
+			}
+			return nil
 		}
-		if header>>4 == 0 { // the field's number follows
-			_, err = binary.ReadUvarint(t)
+		if number += int64(header >> 4); header>>4 == 0 { // the field's number follows
+			number, err = binary.ReadVarint(t)
 		}
 		if kind := header & 15; err == nil && kind != thriftTrue && kind != thriftFalse {
+			t.path = append(t.path, byte(number))
 			err = t.value(kind, depth+1)
+			t.path = t.path[:len(t.path)-1]
 		}
 		if err != nil {
 			return err

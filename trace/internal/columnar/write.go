@@ -3,7 +3,6 @@ package columnar
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -103,7 +102,7 @@ func rewriteFooter(footer []byte, change func(*format.FileMetaData)) ([]byte, er
 	}
 	change(&metadata)
 	footer, err := thrift.Marshal(new(thrift.CompactProtocol), &metadata)
-	return append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), magic...), err
+	return endedFooter(footer), err
 }
 
 // columnWriter has its own buffers, so that columns can be written at once.
