@@ -21,6 +21,7 @@ type policyDescription struct {
 	Summary    string                   `json:"summary"`
 	Source     string                   `json:"source"`
 	Parameters []policies.ParameterInfo `json:"parameters"`
+	Slow       bool                     `json:"slow"`
 }
 
 func policiesCommand() *cobra.Command {
@@ -32,7 +33,7 @@ func policiesCommand() *cobra.Command {
 	bindFormat(command, &format, "how to print", reports.Text, reports.JSON)
 	command.RunE = func(_ *cobra.Command, names []string) error {
 		if len(names) == 0 {
-			names = []string{"all"}
+			names = []string{"all", "python"}
 		}
 		specs, err := harness.ParsePolicies(names...)
 		if err != nil {
@@ -51,7 +52,7 @@ func policiesCommand() *cobra.Command {
 }
 
 func describePolicy(d policies.Definition) policyDescription {
-	return policyDescription{d.Name, d.Offline(), d.Needs&policies.Layout != 0, d.Summary, d.Source, describeParameters(d.Parameters)}
+	return policyDescription{d.Name, d.Offline(), d.Needs&policies.Layout != 0, d.Summary, d.Source, describeParameters(d.Parameters), d.Slow}
 }
 
 func describeParameters(parameters []policies.Parameter) []policies.ParameterInfo {
@@ -76,6 +77,9 @@ func printPolicies(output io.Writer, descriptions []policyDescription) error {
 			text.WriteString(" (offline)")
 		} else if d.Layout {
 			text.WriteString(" (a layout: offline unless there is a warm-up)")
+		}
+		if d.Slow {
+			text.WriteString(" (slow)")
 		}
 		fmt.Fprintf(&text, "\n    %s\n", d.Summary)
 		if d.Source != "" {

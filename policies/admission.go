@@ -47,6 +47,7 @@ func behindFilter(definition Definition, args Args) Definition {
 		return definition
 	}
 	build := definition.New
+	definition.SizesAtOnce = 0
 	definition.New = func(cache *Cache, args Args) Policy {
 		wrapped := &filtered{build(cache, args), newFilter(cache, args), cache, definition.Needs&Viewers != 0}
 		if _, forgets := wrapped.policy.(Forgetter); forgets {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/policies/internal/python"
 )
 
 // Parameter is a setting that a policy declares. Int, Float, Duration, Bytes
@@ -34,7 +35,12 @@ type Setting[T any] struct {
 }
 
 // Args holds the checked parameter values of one use of a policy.
-type Args struct{ values map[string]string }
+type Args struct {
+	values map[string]string
+	// A policy in Python has a script once it is allowed to run.
+	inPython bool
+	script   *python.Script
+}
 
 // Info describes the parameter.
 func (s Setting[T]) Info() ParameterInfo { return s.info }

@@ -22,6 +22,11 @@ type Definition struct {
 	Parameters      []Parameter
 	// New makes the policy for one cell, whose cache is empty.
 	New func(*Cache, Args) Policy
+	// SizesAtOnce is how many cache sizes its BlockPolicy can play together, up to 8.
+	SizesAtOnce int
+	// Slow marks a policy that takes over about 15 times LRU's time. `replay policies`
+	// says so, and its cells are started first.
+	Slow bool
 }
 
 // Offline reports whether the policy always sees the future.
@@ -77,8 +82,10 @@ func Parse(typed string) (Spec, error) {
 		names = append(names, definition.Name)
 	}
 	index := slices.Index(names, strings.ToLower(parts[0]))
-	if index < 0 {
-		return Spec{}, fmt.Errorf("unknown policy %q; %s`replay policies` lists them", parts[0], text.Hint(parts[0], names))
+	if index < 0 && strings.EqualFold(parts[0], pythonName) {
+		return parsePython(typed, parts[1:])
+	} else if index < 0 {
+		return Spec{}, fmt.Errorf("unknown policy %q; %s`replay policies` lists them", parts[0], text.Hint(parts[0], append(names, pythonName)))
 	}
 	args, err := parseArgs(parts[1:], definitions[index].Parameters)
 	if err != nil {
@@ -97,7 +104,7 @@ func namesOf(parameters []Parameter) (names []string) {
 func parseArgs(settings []string, own []Parameter) (Args, error) {
 	parameters := slices.Concat(own, CommonParameters())
 	names := namesOf(parameters)
-	args := Args{map[string]string{}}
+	args := Args{values: map[string]string{}}
 	for _, setting := range settings {
 		name, value, _ := strings.Cut(setting, "=")
 		index := slices.Index(names, name)

@@ -28,6 +28,7 @@ const (
 func Observe(spec policies.Spec, after func(*policies.Cache, Step)) policies.Spec {
 	build := spec.Definition.New
 	spec.Definition.Needs |= policies.Clock
+	spec.Definition.SizesAtOnce = 0
 	spec.Definition.New = func(cache *policies.Cache, args policies.Args) policies.Policy {
 		wrapped := observed{build(cache, args), cache, after}
 		if _, forgets := wrapped.policy.(policies.Forgetter); forgets {

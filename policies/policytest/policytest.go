@@ -24,6 +24,9 @@ func Run(t *testing.T, policy string) {
 	t.Helper()
 	spec, err := policies.Parse(policy)
 	if err == nil {
+		spec, err = spec.Allow(t.Context(), "python3", "")
+	}
+	if err == nil {
 		err = check(t.Context(), spec)
 	}
 	if err != nil {

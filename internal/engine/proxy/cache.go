@@ -39,6 +39,7 @@ type Cache struct {
 	wanted, offered quality.Share
 
 	notes    []string
+	cleanups []func()
 	capacity int64
 	catalog  *tape.Catalog
 	settings *Settings
@@ -73,6 +74,16 @@ func newCache(content *tape.Catalog, settings *Settings) *Cache {
 		flat.Track(&c.sizesOnly, c.sizes)
 	}
 	return c
+}
+
+// AtEnd has something done when the cell ends, however it ends.
+func (c *Cache) AtEnd(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
+
+// end must be deferred by whoever builds a policy on the cache.
+func (c *Cache) end() {
+	for _, cleanup := range c.cleanups {
+		cleanup()
+	}
 }
 
 // Catalog returns the origin's content.

@@ -1,9 +1,7 @@
 package proxy
 
 import (
-	"context"
 	"errors"
-	"time"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/quality"
@@ -65,6 +63,8 @@ type replay struct {
 	window   window
 	sample   layerSteps
 	lastTime int64
+	// heldInBlocks counts the segments held by a BlockPolicy, of which the cache knows only the bytes.
+	heldInBlocks int64
 
 	scoring, rehearsing bool
 	misses              []miss       // of the block
@@ -74,13 +74,13 @@ type replay struct {
 	graded              *grader // nil when every access is at full quality
 }
 
-// Replay plays a tape against the policy that build makes.
-func Replay(ctx context.Context, t *tape.Tape, settings Settings, build func(*Cache) Policy) (Outcome, error) {
-	began := time.Now()
-	if settings.Link == nil {
-		settings.Link = SteadyLink(0, 1)
-	}
-	r := &replay{cache: newCache(t.Catalog, &settings), simple: t.Simple, startups: make([]startups, settings.Link.Flows())}
+func newReplay(t *tape.Tape, cache *Cache) *replay {
+	return &replay{cache: cache, simple: t.Simple, startups: make([]startups, cache.settings.Link.Flows())}
+}
+
+// hire gives the cell its policy.
+func (r *replay) hire(build func(*Cache) Policy) {
+	settings := r.cache.settings
 	r.policy = build(r.cache)
 	r.cache.event = nil
 	if settings.Tracks&tape.Viewers != 0 {
@@ -90,36 +90,6 @@ func Replay(ctx context.Context, t *tape.Tape, settings Settings, build func(*Ca
 		r.graded = newGrader(r)
 	}
 	r.settle(true)
-	r.counts.Elapsed = time.Since(began)
-	if settings.Places && !t.HasWarmup() {
-		r.rehearsing = true
-		if err := t.Play(ctx, settings.Tracks, r.playBlock); err != nil {
-			return Outcome{}, err
-		}
-		r.rehearsing = false
-	}
-	var rowsDone int64
-	err := t.Play(ctx, settings.Tracks, func(block *tape.Block) error {
-		if settings.Window != nil && block.Window != r.window.index {
-			r.endWindow()
-			r.window.index = block.Window
-		}
-		err := r.playBlock(block)
-		if settings.Progress != nil {
-			settings.Progress(block.RowsRead - rowsDone)
-			rowsDone = block.RowsRead
-		}
-		return err
-	})
-	if err != nil {
-		return Outcome{}, err
-	}
-	if finisher, ok := r.policy.(Finisher); ok {
-		r.cache.event = &tape.Event{Time: r.lastTime}
-		finisher.Finish()
-	}
-	r.cache.block = nil // a caller may keep the cache, but has no use for the block
-	return Outcome{r.finalCounts(), r.sample, r.cache.notes}, nil
 }
 
 func mustBe[Role any](policy Policy, complaint string) Role {
@@ -130,8 +100,7 @@ func mustBe[Role any](policy Policy, complaint string) Role {
 	return role
 }
 
-func (r *replay) playBlock(block *tape.Block) error {
-	began := time.Now()
+func (r *replay) beginBlock(block *tape.Block) {
 	r.cache.block, r.events, r.pauseAt, r.prefetchAt = block, block.Events, 0, 0
 	r.cache.shortfalls = block.Shortfalls
 	if !r.rehearsing {
@@ -140,13 +109,9 @@ func (r *replay) playBlock(block *tape.Block) error {
 	if r.graded != nil {
 		r.graded.begin(block)
 	}
-	from := 0
-	for _, mark := range block.Marks {
-		r.playRun(from, int(mark.Index))
-		from = int(mark.Index)
-		r.follow(mark)
-	}
-	r.playRun(from, len(block.Segments))
+}
+
+func (r *replay) endBlock(block *tape.Block) error {
 	r.deliver(len(block.Segments))
 	if r.graded == nil {
 		r.scoreWhole(block)
@@ -154,7 +119,6 @@ func (r *replay) playBlock(block *tape.Block) error {
 	if len(block.Times) > 0 {
 		r.lastTime = block.Times[len(block.Times)-1]
 	}
-	r.counts.Elapsed += time.Since(began)
 	if r.cache.wrapped < 0 {
 		return errors.New("the origin sent more than 8 EiB, the most that can be counted; use smaller segments")
 	}
@@ -173,16 +137,6 @@ func (r *replay) follow(mark tape.Mark) {
 		mustBe[Placer](r.policy, "it declared policies.Layout but has no Place method").Place()
 		r.settle(true)
 	}
-}
-
-// playRun plays accesses that are all scored or all not.
-func (r *replay) playRun(from, to int) {
-	if r.graded != nil {
-		r.graded.play(from, to)
-	} else {
-		r.playWhole(from, to)
-	}
-	r.settle(r.scoring)
 }
 
 // settle books what the policy has fetched and evicted since the last call.

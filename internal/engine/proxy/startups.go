@@ -43,7 +43,16 @@ func (s *startups) addWhole(misses []miss) {
 
 func (s *startups) addBytes(bytes int64) {
 	if s.units[bytes]++; s.units[bytes] == 0 {
-		s.rest[8*bytes] += 256
+		s.add(8*bytes, 256)
+	}
+}
+
+func (s *startups) addSeveral(bytes int64, starts uint8) {
+	if s.units == nil {
+		s.units = spareUnits.Get().(*unitCounts)
+	}
+	if s.units[bytes] += starts; s.units[bytes] < starts {
+		s.add(8*bytes, 256)
 	}
 }
 

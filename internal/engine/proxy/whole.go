@@ -14,8 +14,8 @@ type miss struct {
 // playWhole is the hot loop, for cells where everything is at full quality. It
 // only lists the misses. Counting them in a loop of its own is several times
 // cheaper, because no mispredicted branch comes between the memory reads.
-func (r *replay) playWhole(from, to int) {
-	c, policy := r.cache, r.policy
+func (r *replay) playWhole(policy Policy, from, to int) {
+	c := r.cache
 	segments, before := c.block.Segments[:to], len(r.misses)
 	for i := from; i < len(segments); i++ {
 		if i >= r.pauseAt {
@@ -67,11 +67,16 @@ func (r *replay) scoreWhole(block *tape.Block) {
 			refusedBytes += m.size
 		}
 	}
-	counts.Misses += int64(len(misses))
-	counts.OriginRequests += int64(len(misses))
-	counts.BytesHit += block.Scored.Bytes - missedBytes
+	r.countMisses(int64(len(misses)), missedBytes)
+	counts.BytesHit += block.Scored.Bytes
 	counts.QualityHits = float64(counts.Accesses - counts.Misses)
 	r.chargeOrigin(refusedBytes)
+}
+
+func (r *replay) countMisses(misses, bytes int64) {
+	r.counts.Misses += misses
+	r.counts.OriginRequests += misses
+	r.counts.BytesHit -= bytes
 }
 
 // alongside calls both for each entry of a block's list whose access missed.

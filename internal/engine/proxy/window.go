@@ -20,6 +20,7 @@ func (r *replay) delayStart(viewing, bits int64) {
 
 // closed returns counts with the cache's state and the startup delays added.
 func (r *replay) closed(counts Counts) Counts {
+	counts.SegmentsHeld = r.heldInBlocks
 	for _, word := range r.cache.held {
 		counts.SegmentsHeld += int64(bits.OnesCount64(word))
 	}

@@ -1,0 +1,135 @@
+package proxy
+
+import (
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/tape"
+)
+
+// MostCaches is how many caches a Block can serve: one for each bit of a byte.
+const MostCaches = 8
+
+// BlockPolicy is policies.BlockPolicy.
+type BlockPolicy interface{ PlayBlock(*Block) }
+
+// CheckedBlockPolicy plays its blocks through PlayChecked, and so takes segments of any size.
+type CheckedBlockPolicy interface {
+	BlockPolicy
+	PlaysChecked()
+}
+
+// Block is policies.Block, which documents it.
+type Block struct {
+	Segments []Segment
+	Sizes    []uint32
+	First    int64
+	Missed   []uint8
+	Caches   []Tally
+
+	lead    *replay
+	from    int
+	checked bool
+}
+
+// Tally is policies.Tally, which documents it.
+type Tally struct {
+	capacity, free, leastFree int64
+	stores, evictions         int64
+}
+
+// Capacity returns the cache's bytes.
+func (t *Tally) Capacity() int64 { return t.capacity }
+
+// Free returns the unused bytes.
+func (t *Tally) Free() int64 { return t.free }
+
+// Fits reports whether there is room for that many bytes.
+func (t *Tally) Fits(size uint32) bool { return int64(size) <= t.free }
+
+// Store books a missed segment, which must fit.
+func (t *Tally) Store(size uint32) {
+	t.free -= int64(size)
+	t.leastFree = min(t.leastFree, t.free)
+	t.stores++
+}
+
+// Evict books a segment's eviction.
+func (t *Tally) Evict(size uint32) {
+	t.free += int64(size)
+	t.evictions++
+}
+
+// Ahead returns the accesses from a block's first on, as far as they have been read, with their times in microseconds.
+func Ahead(b *Block) (segments []Segment, times []int64) {
+	read := b.lead.cache.block
+	return read.Segments[b.from:], read.Times[b.from:]
+}
+
+// PlayChecked settles a block of one cache through Hit and Miss, so that the cache checks every decision.
+func PlayChecked(b *Block, policy Policy) {
+	b.checked = true
+	b.lead.playWhole(policy, b.from, b.from+len(b.Segments))
+}
+
+// TakesBlocks reports whether a BlockPolicy would be given blocks in this cell.
+func (s *Settings) TakesBlocks() bool { return !s.Thins && !s.Places && s.Tracks&^tape.Times == 0 }
+
+func (c *Cache) blockPolicy(policy Policy) BlockPolicy {
+	player, _ := policy.(BlockPolicy)
+	if _, checked := policy.(CheckedBlockPolicy); !c.settings.TakesBlocks() || c.narrow == nil && !checked {
+		return nil
+	}
+	return player
+}
+
+// playTogether gives the policy accesses that are all scored or all not, and books what it says of them.
+func (g *group) playTogether(from, to int) {
+	if from == to {
+		return
+	}
+	b, lead := &g.block, g.cells[0]
+	b.lead, b.from, b.First, b.Segments = lead, from, lead.cache.block.First+int64(from), lead.cache.block.Segments[from:to]
+	b.Sizes, b.Missed = flat.Resize(b.Sizes, to-from), flat.Resize(b.Missed, to-from)
+	clear(b.Missed)
+	if narrow := lead.cache.narrow; narrow != nil {
+		sizes := b.Sizes[:len(b.Segments)]
+		for i, s := range b.Segments {
+			sizes[i] = narrow[s]
+		}
+	}
+	b.Caches = b.Caches[:0]
+	for _, r := range g.cells {
+		b.Caches = append(b.Caches, Tally{capacity: r.cache.capacity, free: r.cache.free, leastFree: r.cache.free})
+	}
+	if g.player.PlayBlock(b); b.checked {
+		return
+	}
+	shared := lead.scoring && g.scoreTogether()
+	for index, r := range g.cells {
+		tally, c := &b.Caches[index], r.cache
+		if tally.leastFree < 0 || tally.free > c.capacity {
+			panic("in PlayBlock it stored what does not fit, or evicted what it had not stored")
+		}
+		c.free, c.leastFree, c.evictions = tally.free, tally.leastFree, tally.evictions
+		if r.heldInBlocks += tally.stores - tally.evictions; r.scoring && !shared {
+			r.listMisses(b, index)
+		}
+	}
+}
+
+// listMisses is for scoreWhole. It has no branch that depends on the outcomes.
+func (r *replay) listMisses(b *Block, cache int) {
+	before, capacity := len(r.misses), r.cache.capacity
+	misses, next := flat.Grow(r.misses, before+len(b.Missed)), before
+	for i, size := range b.Sizes {
+		misses[next] = miss{int64(size), int32(b.from + i), int64(size) > capacity}
+		next += int(b.Missed[i] >> (cache & 7) & 1)
+	}
+	r.misses = misses[:next]
+	var fetched int64
+	for _, m := range misses[before:next] {
+		if !m.refused {
+			fetched += m.size
+		}
+	}
+	r.cache.fetched = fetched
+}
