@@ -35,7 +35,7 @@ func TestMain(m *testing.M) {
 	// Gated is LRU that waits, with its process number in the file "waiting", while the file "gate" exists.
 	policies.Register(policies.Definition{Name: "gated", New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 		// A submitter tries each policy too, to learn how much memory it needs.
-		if slices.Contains(os.Args, "slurm") && os.Getenv("SLURM_ARRAY_TASK_ID") == "" {
+		if slices.Contains(os.Args, "slurm") && os.Getenv("REPLAY_SLURM_TASK") == "" {
 			return lru.Definition.New(cache, args)
 		}
 		if exists("gate") {

@@ -1,4 +1,4 @@
-// Package slurm runs a plan's cells as Slurm job arrays. The tasks run the
+// Package slurm runs a plan's cells as Slurm job arrays, or plain jobs. The tasks run the
 // submitter's own command line, and meet it only through the results folder.
 package slurm
 
@@ -16,9 +16,10 @@ import (
 	"github.com/streamreplay/replay/app/internal/campaign"
 )
 
+// taskVariable holds a task's number. Slurm's own is unset in a plain job, or is inherited from the submitter.
 const taskVariable = "REPLAY_SLURM_TASK"
 
-// Round is one job array: which cells each of its tasks runs.
+// Round says which cells each of some tasks runs.
 type Round struct {
 	// Out is the results folder, as the command line has it.
 	Out         string
@@ -41,9 +42,9 @@ func IsTask() bool { return os.Getenv(taskVariable) != "" }
 
 // CurrentTask reads the round from standard input, where its script puts it.
 var CurrentTask = sync.OnceValues(func() (task Task, _ error) {
-	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
+	index, err := strconv.Atoi(os.Getenv(taskVariable))
 	if err != nil || json.NewDecoder(os.Stdin).Decode(&task.Round) != nil || index < 0 || index >= len(task.Shares) {
-		return task, fmt.Errorf("the script has no task %q; submit it unchanged with sbatch", os.Getenv("SLURM_ARRAY_TASK_ID"))
+		return task, fmt.Errorf("the script has no task %q; submit it unchanged with sbatch", os.Getenv(taskVariable))
 	}
 	task.Places = task.Shares[index]
 	return task, nil
@@ -75,14 +76,17 @@ func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\'
 
 // script also returns what the paths of its tasks' logs begin with. It opens them
 // itself, because Slurm would expand % in a path given to --output.
-func (s *Submission) script(round Round, asksMemory bool) (text, logs string) {
-	var memory string
-	if asksMemory {
+func (s *Submission) script(round Round) (text, logs string) {
+	array, task, memory := "", "0", ""
+	if s.limits.arraySize > 0 {
+		array, task = fmt.Sprintf("0-%d", len(round.Shares)-1), `"${SLURM_ARRAY_TASK_ID:-none}"`
+	}
+	if s.limits.countsMemory() {
 		memory = fmt.Sprintf("%dM", (round.Memory+round.Memory/5)>>20+1)
 	}
 	text = "#!/bin/sh\n"
 	for _, directive := range [][2]string{
-		{"job-name", s.jobName()}, {"array", fmt.Sprintf("0-%d", len(round.Shares)-1)},
+		{"job-name", s.jobName()}, {"array", array},
 		{"cpus-per-task", strconv.Itoa(round.CPUs)}, {"mem", memory},
 		{"partition", s.Partition}, {"account", s.Account}, {"time", s.TimeLimit}, {"output", os.DevNull},
 	} {
@@ -92,8 +96,8 @@ func (s *Submission) script(round Round, asksMemory bool) (text, logs string) {
 	}
 	encoded, _ := json.Marshal(round) // it holds only text and numbers, and comes to one line
 	logs = filepath.Join(s.stateDir(), fmt.Sprintf("round-%.8x-task-", sha256.Sum256(encoded)))
-	text += fmt.Sprintf("mkdir -p %s\nexec >>%s\"$SLURM_ARRAY_TASK_ID.log\" 2>&1\n", quote(s.stateDir()), quote(logs))
-	text += fmt.Sprintf("cd %s || exit 2\nexport %s=1\nexec", quote(s.WorkDir), taskVariable)
+	text += fmt.Sprintf("export %s=%s\nmkdir -p %s\nexec >>%s\"$%[1]s.log\" 2>&1\n", taskVariable, task, quote(s.stateDir()), quote(logs))
+	text += fmt.Sprintf("cd %s || exit 2\nexec", quote(s.WorkDir))
 	for _, word := range s.Command {
 		text += " " + quote(word)
 	}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,7 +30,7 @@ type Submission struct {
 	// Command, run in WorkDir, makes the same plan with the same Out.
 	Command      []string
 	WorkDir, Out string
-	// MostTasks bounds an array, and Retries the arrays after the first.
+	// MostTasks bounds a round, and Retries the rounds after the first.
 	MostTasks, Retries int
 	// CPUs and Memory are for each task; 0 leaves them to the plan.
 	CPUs   int
@@ -37,6 +38,10 @@ type Submission struct {
 
 	Say      func(string)
 	Progress func(done, total int)
+
+	limits limits
+	// logs are what the paths of the last round's logs begin with.
+	logs []string
 }
 
 func (s *Submission) stateDir() string {
@@ -58,25 +63,26 @@ func (s *Submission) lacking() []int {
 	return s.Plan.Lacking(s.Plan.Places())
 }
 
-// nextRound shares out the cells that lack a result, and returns the script that runs them.
-func (s *Submission) nextRound(ctx context.Context, lacking []int, save bool) (script, logs string, _ error) {
+// nextRound shares out the cells that lack a result.
+func (s *Submission) nextRound(ctx context.Context, lacking []int, save bool) (Round, error) {
 	const usualCPUs, leastCells = 2, 4
-	cluster := limitsOf(ctx, s.Partition)
-	tasks := min(cmp.Or(s.MostTasks, min(64, (len(lacking)+leastCells-1)/leastCells)), cluster.arraySize, len(lacking))
+	s.limits = targets()[0].limits(ctx, s.Partition)
+	tasks := min(cmp.Or(s.MostTasks, min(64, (len(lacking)+leastCells-1)/leastCells)), len(lacking))
+	if s.limits.arraySize > 0 {
+		tasks = min(tasks, s.limits.arraySize)
+	} else if !save {
+		tasks = 1 // a dry run prints one script
+	}
 	round := Round{Out: s.Out, Plan: s.Plan.ID, Build: s.Plan.Build(), Inputs: s.Plan.Inputs, CPUs: s.CPUs}
 	if round.CPUs == 0 {
-		round.CPUs = min(usualCPUs, (len(lacking)+tasks-1)/tasks, cmp.Or(cluster.nodeCPUs, usualCPUs))
+		round.CPUs = min(usualCPUs, (len(lacking)+tasks-1)/tasks, cmp.Or(s.limits.nodeCPUs, usualCPUs))
 	}
 	need, err := s.Plan.Prepare(ctx, lacking, round.CPUs, save)
 	if err != nil {
-		return "", "", err
+		return round, err
 	}
 	round.Shares, round.Memory = s.Plan.Split(lacking, tasks), cmp.Or(s.Memory, need)
-	if save {
-		s.Say(fmt.Sprintf("submitting %d cells as %d tasks, each with %d CPUs and %s", len(lacking), len(round.Shares), round.CPUs, units.FormatBytes(round.Memory)))
-	}
-	script, logs = s.script(round, cluster.countsMemory())
-	return script, logs, nil
+	return round, nil
 }
 
 // DryRun prints the script that Run would submit first, and writes nothing. The
@@ -87,8 +93,9 @@ func (s *Submission) DryRun(ctx context.Context, output io.Writer) error {
 		s.Say("every cell is stored already, so nothing would be submitted")
 		return nil
 	}
-	script, _, err := s.nextRound(ctx, lacking, false)
+	round, err := s.nextRound(ctx, lacking, false)
 	if err == nil {
+		script, _ := s.script(round)
 		_, err = io.WriteString(output, script)
 	}
 	return err
@@ -101,7 +108,7 @@ func (s *Submission) Run(ctx context.Context) (err error) {
 	if len(s.lacking()) == 0 {
 		return nil
 	}
-	if _, err := s.queued(ctx); err != nil {
+	if _, err := s.queued(ctx); err != nil && !means(err, outage) {
 		return err
 	}
 	unlock, err := s.lock()
@@ -117,31 +124,85 @@ func (s *Submission) Run(ctx context.Context) (err error) {
 			}
 		}
 	}()
-	if queued, err := s.queued(ctx); err != nil {
-		return err
-	} else if queued {
+	if queued, _ := s.queued(ctx); queued { // wait deals with a failure
 		s.Say("picking up the jobs named " + s.jobName())
 	}
-	var logs string
-	for attempt := 0; ; attempt++ {
+	var submitting poller
+	for attempts := 0; ; {
 		if err := s.wait(ctx); err != nil {
 			return err
 		}
 		lacking := s.lacking()
 		if len(lacking) == 0 {
 			return nil
-		} else if attempt > s.Retries {
-			return fmt.Errorf("%d %w after %d attempts, among them %s; %s", len(lacking), ErrUnfinished, attempt, s.Plan.Label(lacking[0]), lastWords(logs))
+		} else if attempts > s.Retries {
+			return fmt.Errorf("%d %w after %d attempts, among them %s; %s", len(lacking), ErrUnfinished, attempts, s.Plan.Label(lacking[0]), s.lastWords())
 		}
-		var script string
-		if script, logs, err = s.nextRound(ctx, lacking, true); err != nil {
+		round, err := s.nextRound(ctx, lacking, true)
+		if err != nil {
 			return err
 		}
-		// The name is repeated here because SBATCH_JOB_NAME would override the script's.
-		if _, err := call(ctx, script, "sbatch", "--parsable", "--job-name="+s.jobName()); err != nil {
+		if submitting.failingSince.IsZero() {
+			s.Say(fmt.Sprintf("submitting %d cells as %d tasks, each with %d CPUs and %s", len(lacking), len(round.Shares), round.CPUs, units.FormatBytes(round.Memory)))
+		}
+		switch err := s.submit(ctx, round); {
+		case err == nil:
+			attempts, submitting = attempts+1, poller{}
+		case !means(err, outage):
+			return err
+		default: // the job may have been taken all the same, which the queue will show
+			if err := cmp.Or(submitting.bear(err, s.Say), submitting.sleep(ctx)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// submit hands over a round's tasks: as one array, or else as few at a time as the cluster takes.
+func (s *Submission) submit(ctx context.Context, round Round) error {
+	pending, atOnce := round.Shares, len(round.Shares)
+	var waiting poller
+	lastTaken, hasSaid := time.Now(), false
+	for s.logs = nil; len(pending) > 0 && ctx.Err() == nil; {
+		if atOnce = min(atOnce, len(pending)); s.limits.arraySize == 0 {
+			atOnce = 1
+		}
+		round.Shares = pending[:atOnce]
+		script, logs := s.script(round)
+		err := s.sbatch(ctx, script)
+		// Once a task has been taken, a limit can only be on their number.
+		isFull := means(err, submitLimit) || means(err, anyLimit) && len(s.logs) > 0
+		switch {
+		case err == nil:
+			pending, s.logs, lastTaken, waiting = pending[atOnce:], append(s.logs, logs), time.Now(), poller{}
+		case means(err, noArrays) && s.limits.arraySize > 0:
+			s.limits.arraySize = 0
+		case (isFull || means(err, anyLimit)) && atOnce > 1:
+			atOnce = (atOnce + 1) / 2
+		case isFull:
+			if !hasSaid {
+				hasSaid = true
+				s.Say("the cluster limits a user's jobs, so tasks wait for room in the queue")
+			}
+			if queued, _ := s.queued(ctx); !queued && time.Since(lastTaken) > longestFull {
+				return fmt.Errorf("%w; there was no room for %.0f hours, so check your other jobs and the account's limits", err, longestFull.Hours())
+			} else if queued {
+				lastTaken = time.Now()
+			}
+			s.showProgress()
+			if err := waiting.sleep(ctx); err != nil {
+				return err
+			}
+		default:
 			return err
 		}
 	}
+	return ctx.Err()
+}
+
+func (s *Submission) showProgress() {
+	total := len(s.Plan.Places())
+	s.Progress(total-len(s.lacking()), total)
 }
 
 func (s *Submission) lock() (unlock func(), _ error) {
@@ -157,32 +218,29 @@ func (s *Submission) lock() (unlock func(), _ error) {
 	return func() { _ = file.Unlock() }, nil
 }
 
-// wait returns when no job is left. It asks less and less often, and rides out a controller's restart.
+// wait returns when no job is left.
 func (s *Submission) wait(ctx context.Context) error {
-	const longestPause, patience = 15 * time.Second, 10
-	total, failures := len(s.Plan.Places()), 0
-	for pause := 500 * time.Millisecond; ; pause = min(longestPause, pause+pause/10) {
+	var waiting poller
+	for {
 		queued, err := s.queued(ctx)
-		if failures++; err == nil {
-			failures = 0
-		}
-		if s.Progress(total-len(s.lacking()), total); err == nil && !queued || failures > patience {
-			return cmp.Or(ctx.Err(), err)
-		}
-		select {
-		case <-ctx.Done():
+		if s.showProgress(); err == nil && !queued {
 			return ctx.Err()
-		case <-time.After(pause):
+		}
+		if err := waiting.bear(err, s.Say); err != nil {
+			return err
+		}
+		if err := waiting.sleep(ctx); err != nil {
+			return err
 		}
 	}
 }
 
-// lastWords returns what a failed task of a round said last.
-func lastWords(logs string) string {
-	entries, _ := os.ReadDir(filepath.Dir(logs)) // no logs, no words
+// lastWords returns what a failed task of the last round said last.
+func (s *Submission) lastWords() string {
+	entries, _ := os.ReadDir(s.stateDir()) // no logs, no words
 	for _, entry := range entries {
-		path := filepath.Join(filepath.Dir(logs), entry.Name())
-		if !strings.HasPrefix(path, logs) {
+		path := filepath.Join(s.stateDir(), entry.Name())
+		if !slices.ContainsFunc(s.logs, func(start string) bool { return strings.HasPrefix(path, start) }) {
 			continue
 		}
 		if log, _ := os.ReadFile(path); len(log) > 0 {
