@@ -9,6 +9,7 @@ import (
 
 	"github.com/streamreplay/replay/trace/internal/lines"
 	"github.com/streamreplay/replay/trace/internal/source"
+	"github.com/streamreplay/replay/trace/internal/table"
 	"github.com/streamreplay/replay/trace/internal/weblog"
 )
 
@@ -53,6 +54,15 @@ func (o *opening) choose(path string, file *source.File) (reader, error) {
 	}
 	if c.sample, c.text, err = sampleOf(file); err != nil {
 		return reader{}, err
+	}
+	if output, wrapper := o.logs.Unwrap(file.Reader, c.sample); output != nil && o.Format != Keys {
+		file.Reader, file.Wrapper = bufio.NewReaderSize(output, source.HeadBytes), wrapper
+		if c.sample, c.text, err = sampleOf(file); err != nil {
+			return reader{}, err
+		}
+	}
+	if table.IsNumbered(c.sample, o.Columns) && o.LogFormat == "" && o.Format != JSON {
+		return openNumbered(c)
 	}
 	return c.likeliest(false).open(c)
 }

@@ -52,6 +52,8 @@ type format struct {
 	FormatInfo
 	// binary formats are asked first, and see only the head.
 	binary bool
+	// example is an invented line, by which a file that fits no format is told the nearest.
+	example string
 	// recognise is nil for a format that must be named.
 	recognise func(*candidate) evidence
 	open      func(*candidate) (reader, error)

@@ -9,7 +9,7 @@ import (
 func init() {
 	for _, kind := range weblog.Kinds() {
 		register(format{
-			FormatInfo: FormatInfo{Format(kind.Name), kind.Summary},
+			FormatInfo: FormatInfo{Format(kind.Name), kind.Summary}, example: kind.Example,
 			recognise: func(c *candidate) evidence {
 				found := kind.Recognise(c.logs, c.sample)
 				return when(found > 0, lastResort+evidence(found))

@@ -150,7 +150,7 @@ func (o *opening) read(ctx context.Context, path string) error {
 		o.note(fmt.Sprintf("%s looks like a copy of %s, and both were counted", filepath.Base(path), filepath.Base(o.seen[identity])))
 	}
 	o.seen[identity] = path
-	for _, wrapping := range []string{file.Encoding, file.Compression} {
+	for _, wrapping := range []string{file.Wrapper, file.Encoding, file.Compression} {
 		if wrapping != "" {
 			description += ", " + wrapping
 		}

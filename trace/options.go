@@ -14,7 +14,7 @@ import (
 type Options struct {
 	// Format overrides what the content suggests.
 	Format Format
-	// Columns maps the model's column names, and a log's, to the file's.
+	// Columns maps the model's column names, and a log's, to the file's, or to their numbers from 1.
 	Columns map[string]string
 	// VersionOnResize makes each new size of an object a new object.
 	VersionOnResize bool
@@ -22,8 +22,10 @@ type Options struct {
 	// EdgesFromFiles gives each file's requests an edge named after it. The rotated files of one log share theirs.
 	EdgesFromFiles bool
 
-	// LogFormat is an nginx log_format, or an Apache LogFormat.
+	// LogFormat is a log's format, as nginx, Apache, Varnish, Squid, HAProxy, Traffic Server or Envoy is given it.
 	LogFormat string
+	// Subrequests says that nginx's log_subrequest was on. Without it, that is told from each file's first lines.
+	Subrequests bool
 	// Query is "keep", "drop", or a list like "keep=id,v" or "drop=token".
 	Query string
 	// VideoPattern is a regular expression with the groups title and position, or "none".
@@ -58,6 +60,7 @@ func (o Options) check() (field.Notation, *weblog.Logs, error) {
 	}
 	logs, logsErr := weblog.New(weblog.Options{
 		Columns: o.Columns, LogFormat: o.LogFormat, Query: o.Query, VideoPattern: o.VideoPattern, Strict: o.Strict, Notation: notation,
+		Subrequests: o.Subrequests, IsNamed: o.Format != "",
 	})
 	for _, err := range []error{
 		checkChoice("input format", o.Format, formatNames()...),

@@ -175,3 +175,48 @@ func TestRecordingsOfServersGiveTheirTotals(t *testing.T) {
 		}
 	}
 }
+
+// slicedLog is from nginx 1.22 with slice 256k and log_subrequest on. The last client hangs up.
+const (
+	slicedFormat = `$msec $request_time $request_uri $status $body_bytes_sent "$http_range" "$sent_http_content_range" $sent_http_content_length`
+	slicedLog    = `1715947200.057 0.001 /f.bin 206 424636 "bytes=100000-700000" "-" 1000000
+1715947200.057 0.000 /f.bin 206 600349 "bytes=100000-700000" "-" 1000000
+1715947200.057 0.004 /f.bin 206 600001 "bytes=100000-700000" "-" 1000000
+1715947200.084 0.000 /f.bin 200 524602 "-" "-" 1000000
+1715947200.084 0.000 /f.bin 200 786746 "-" "-" 1000000
+1715947200.085 0.001 /f.bin 200 1000314 "-" "-" 1000000
+1715947200.085 0.001 /f.bin 200 1000000 "-" "-" 1000000
+1715947200.119 0.000 /f.bin 206 101 "bytes=100-200" "bytes 100-200/1000000" 101
+1715947200.199 0.000 /f.bin 206 0 "bytes=262000-262200" "-" 1000000
+1715947200.199 0.000 /f.bin 206 201 "bytes=262000-262200" "-" 1000000
+1715947200.256 0.000 /s.bin 200 1000 "-" "-" 1000
+1715947200.310 0.000 /f.bin 206 524632 "bytes=0-" "-" 1000000
+1715947200.310 0.000 /f.bin 206 786776 "bytes=0-" "-" 1000000
+1715947200.310 0.000 /f.bin 206 1000344 "bytes=0-" "-" 1000000
+1715947200.310 0.000 /f.bin 206 1000000 "bytes=0-" "-" 1000000
+1715947200.383 0.000 /f.bin 206 86780 "bytes=-300000" "-" 1000000
+1715947200.383 0.000 /f.bin 206 300348 "bytes=-300000" "-" 1000000
+1715947200.383 0.000 /f.bin 206 300000 "bytes=-300000" "-" 1000000
+1715947200.507 0.000 /big.bin 206 524633 "bytes=5-" "-" 30000000
+1715947200.509 0.002 /big.bin 206 786777 "bytes=5-" "-" 30000000
+1715947200.510 0.001 /big.bin 206 1048921 "bytes=5-" "-" 30000000
+1715947200.522 0.016 /big.bin 206 1048571 "bytes=5-" "-" 30000000
+`
+)
+
+func TestSubrequestsAreNoRequests(t *testing.T) {
+	const want = "0.053 /f.bin 100000+600001/1000000; 0.084 /f.bin 0+1000000/1000000; 0.119 /f.bin 100+101/1000000; 0.199 /f.bin 262000+201/1000000; " +
+		"0.256 /s.bin 0+1000/1000; 0.31 /f.bin 0+1000000/1000000; 0.383 /f.bin 700000+300000/1000000; 0.506 /big.bin 5+1048571/30000000"
+	late := strings.Repeat("1715947100.000 0.000 /x 404 0 \"-\" \"-\" -\n", 3000) + slicedLog
+	for log, isKnown := range map[string]bool{slicedLog: false, late: true} {
+		opened := trial.Must(openText(t, trace.Options{LogFormat: slicedFormat, Subrequests: isKnown}, log))(t)
+		if got := brief(t, opened); got != want || !strings.Contains(opened.Notes()[0], "subrequest: 13") {
+			t.Errorf("got %s with the notes %q", got, opened.Notes())
+		}
+	}
+	// Two like requests at once, one of them cut short, are both a client's.
+	twins := "1715947201.000 0.5 /a 200 5000 \"-\" \"-\" 90000\n1715947201.000 1.0 /a 200 90000 \"-\" \"-\" 90000\n"
+	if got := trial.Must(openText(t, trace.Options{LogFormat: slicedFormat}, twins))(t).Summary().Requests; got != 2 {
+		t.Errorf("%d requests", got)
+	}
+}

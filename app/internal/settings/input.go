@@ -17,7 +17,7 @@ func BindInput(flags *pflag.FlagSet) *trace.Options {
 		formats = append(formats, string(format.Name))
 	}
 	Under(flags, Input, func() {
-		flags.StringVar((*string)(&options.Format), "input-format", "", "read as this `format`, whatever the content suggests: "+strings.Join(formats, ", "))
+		flags.StringVar((*string)(&options.Format), "input-format", "", "read as this `format`, whatever the content suggests; replay formats lists them")
 		Offer(flags.Lookup("input-format"), formats...)
 		flags.Var(Func("list", "", func(text string) error {
 			if options.Columns == nil {
@@ -31,14 +31,14 @@ func BindInput(flags *pflag.FlagSet) *trace.Options {
 				options.Columns[strings.TrimSpace(name)] = strings.TrimSpace(header)
 			}
 			return nil
-		}), "columns", "the file's names for a trace's or a log's columns, like time=ts,object=request.url,status=code; NAME=- leaves one out")
+		}), "columns", "the file's names or numbers for a trace's or a log's columns, like time=ts,object=request.url,status=4; NAME=- leaves one out")
 		flags.Var(Func("largest|version", "largest", func(text string) error {
 			if options.VersionOnResize = text == "version"; !options.VersionOnResize && text != "largest" {
 				return fmt.Errorf("%q is neither largest nor version", text)
 			}
 			return nil
 		}), "on-resize", "when an object's size varies, keep the largest, or make each size a new object")
-		flags.StringVar(&options.LogFormat, "log-format", "", "the nginx log_format or Apache LogFormat of the logs, as `text` in single quotes")
+		flags.StringVar(&options.LogFormat, "log-format", "", "the format of the logs, from nginx, Apache, Varnish, Squid, HAProxy, Traffic Server or Envoy, as `text` in single quotes")
 		flags.StringVar(&options.Query, "query", "", "the `rule` for how much of a URL's query is part of the object: keep (the default), drop, or a list like keep=id,v or drop=token")
 		flags.StringVar(&options.VideoPattern, "video-pattern", "", "a regular `expression` with the groups title and position, for HLS and DASH pieces, or none (default: the usual names)")
 		flags.BoolVar(&options.Strict, "strict", false, "refuse a log at its first unreadable line, rather than skip and count it")
@@ -58,6 +58,9 @@ func Recipe(o trace.Options) string {
 		o.Format, o.Columns, o.VersionOnResize, o.LogFormat, o.Query, o.VideoPattern, o.Strict, o.EpochUnit, o.DateOrder, o.Decimal, o.Encoding)
 	if o.EdgesFromFiles {
 		recipe += " EdgesFromFiles"
+	}
+	if o.Subrequests {
+		recipe += " Subrequests"
 	}
 	return recipe
 }

@@ -27,9 +27,11 @@ type File struct {
 	Compression string
 	// Encoding is what the text was decoded from, or empty.
 	Encoding string
-	file     *os.File // nil unless it is a regular file
-	altered  bool     // the content is not the file's own bytes
-	stop     func()
+	// Wrapper is for a reader that takes one off to say so.
+	Wrapper string
+	file    *os.File // nil unless it is a regular file
+	altered bool     // the content is not the file's own bytes
+	stop    func()
 }
 
 // Open opens path, which may be a pipe or StandardInput.

@@ -22,8 +22,9 @@ type Header struct {
 	// Titles counts the lines of text above the table.
 	Titles int
 	// Rows are the first lines of the table.
-	Rows  []lines.Line
-	known int // of Names
+	Rows       []lines.Line
+	known      int // of Names
+	isNumbered bool
 }
 
 // FindHeader returns the line among the first few that names the most columns,
@@ -48,7 +49,7 @@ func FindHeader(sample []lines.Line, mapping map[string]string, known func(name 
 		count := countFunc(cells, isName)
 		// Further down, a lone known word is likelier a value or prose than a header.
 		if count > most && (i == 0 || count > 1 || sample[i-1].Number < line.Number-1 && i < 3) && (delimiter != lines.Spaces || count > 1 || fits(cells, sample[i+1:])) {
-			most, found = count, &Header{delimiter, cells, line.End, line.Number, i, sample[i+1:], count}
+			most, found = count, &Header{delimiter, cells, line.End, line.Number, i, sample[i+1:], count, false}
 		}
 		if found != nil && most > 1 && found.Delimiter != lines.Spaces && 2*most >= len(found.Names) {
 			break
@@ -100,7 +101,7 @@ func likeliestDelimiter(line []byte, isName func(string) bool) byte {
 // Repeats reports whether a row is the header again, as in files that were joined.
 func (h *Header) Repeats(cells [][]byte) bool {
 	last := len(h.Names) - 1
-	return last > 0 && len(cells) > last && string(cells[last]) == h.Names[last] && string(cells[1]) == h.Names[1] &&
+	return last > 0 && !h.isNumbered && len(cells) > last && string(cells[last]) == h.Names[last] && string(cells[1]) == h.Names[1] &&
 		field.Normalise(string(cells[0])) == field.Normalise(h.Names[0])
 }
 

@@ -5,9 +5,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
-	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
@@ -40,7 +42,9 @@ func OneKeyALine() *Layout {
 // Headed is the layout of a table with a header.
 func Headed(header *Header, mapping map[string]string, notation field.Notation) (*Layout, error) {
 	fields, err := field.Match(header.Names, mapping)
-	if err != nil {
+	if err != nil && len(mapping) == 0 && slices.ContainsFunc(header.Names, func(name string) bool { return columnNumber(name) > 0 }) {
+		return nil, Misfit{Text: []byte(strings.Join(header.Names, string(header.Delimiter))), Number: header.Lines} // a row, with a word that is known
+	} else if err != nil {
 		return nil, fmt.Errorf("line %d: %w", header.Lines, err)
 	}
 	layout := &Layout{*header, fields, len(fields), notation}
@@ -70,15 +74,15 @@ func (l *Layout) learn() {
 }
 
 // Headless is the layout of `time id size` or of one key a line, whichever the first lines
-// are. There must be some.
-func Headless(sample []lines.Line, mapping map[string]string, notation field.Notation) (*Layout, error) {
+// plainly are. There must be some. With isNamed, anything may follow the size.
+func Headless(sample []lines.Line, mapping map[string]string, notation field.Notation, isNamed bool) (*Layout, error) {
 	split := func(line lines.Line) (byte, []string) {
 		delimiter := likeliestDelimiter(line.Text, func(string) bool { return false })
 		return delimiter, lines.Split(line.Text, delimiter)
 	}
 	firstDelimiter, first := split(sample[0])
 	if len(mapping) > 0 {
-		return Headed(&Header{Delimiter: firstDelimiter, Names: first, Lines: sample[0].Number}, mapping, notation)
+		return Headed(&Header{Delimiter: firstDelimiter, Names: first, Bytes: sample[0].End, Lines: sample[0].Number, Rows: sample[1:]}, mapping, notation)
 	}
 	for i, line := range sample[:min(len(sample), mostTitles+1)] {
 		delimiter, cells := split(line)
@@ -92,19 +96,45 @@ func Headless(sample []lines.Line, mapping map[string]string, notation field.Not
 			layout.Bytes, layout.Lines = sample[i-1].End, sample[i-1].Number
 		}
 		copy(layout.fields, []field.Field{field.Time, field.Object, field.Size})
-		layout.learn()
+		if layout.learn(); len(cells) > 3 && !isNamed && !layout.hasOnlyFeatures() {
+			return nil, Misfit(line)
+		}
 		return layout, nil
 	}
 	for _, line := range sample {
 		if _, cells := split(line); len(cells) > 1 || !isKey(line.Text) {
-			return nil, fmt.Errorf("line %d: %s is not a log line, a header with an object column, `time id size` or a bare key; "+
-				"give --log-format, add a header, name the columns with --columns object=NAME, or use --input-format keys",
-				line.Number, text.Excerpt(line.Text))
+			return nil, Misfit(line)
 		}
 	}
 	layout := OneKeyALine()
 	layout.Delimiter = ','
 	return layout, nil
+}
+
+// Misfit is the error for a line that is not a header, `time id size` or a key.
+type Misfit lines.Line
+
+func (m Misfit) Error() string { return fmt.Sprintf("line %d fits no format", m.Number) }
+
+// hasOnlyFeatures reports whether the further columns are numbers, and the times in order but for a few.
+// Other tables and logs may start with three such values too.
+func (l *Layout) hasOnlyFeatures() bool {
+	for column := 3; column < len(l.fields); column++ {
+		for _, cell := range l.Column(column) {
+			if _, err := strconv.ParseFloat(strings.Replace(string(cell), ",", ".", 1), 64); err != nil {
+				return false
+			}
+		}
+	}
+	steps, last := 0, int64(math.MinInt64)
+	for _, cell := range l.Column(0) {
+		time, _ := l.notation.Time(cell)
+		if time < last {
+			steps++
+		}
+		last = time
+	}
+	return 20*steps < len(l.Rows)
 }
 
 // isTitle tells a title from a bad first row, or a header of unknown names.
@@ -120,7 +150,8 @@ func isTitle(line []byte, delimiter byte, width int) bool {
 // isKey turns away markup, prose in scripts that have no spaces, and rows of other delimiters.
 func isKey(line []byte) bool {
 	line = bytes.TrimSpace(line)
-	return !bytes.ContainsAny(line[:1], "{[<#`") && !bytes.ContainsAny(line, " \u00a0。，")
+	return !bytes.ContainsAny(line[:1], "{[<#`") && !bytes.ContainsAny(line, " \u00a0。，") &&
+		bytes.Count(line, []byte("|")) < 4 && len(bytes.Trim(line, "*=-")) > 0
 }
 
 func isTimeIDSize(cells []string) bool {

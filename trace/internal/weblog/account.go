@@ -142,7 +142,7 @@ func isHit(result []byte) (hit, marked bool) {
 	switch string(word) {
 	case "hit", "1", "true", "stale", "updating", "revalidated":
 		return true, true
-	case "miss", "0", "false", "expired", "dynamic", "unknown", "none":
+	case "miss", "0", "false", "expired", "dynamic", "unknown", "none", "private_nostore", "cache_noconfig":
 		return false, true
 	}
 	has := func(part string) bool { return bytes.Contains(word, []byte(part)) }

@@ -12,12 +12,14 @@ import (
 func init() {
 	register(Kind{
 		Name: "combined", Summary: "The common and combined logs of Apache, nginx and Varnish",
-		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(parseCombined, sample) },
+		Example:   `192.0.2.1 - - [01/May/2024:10:00:00 +0000] "GET /a HTTP/1.1" 200 512 "-" "Player/1"`,
+		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(parseCombined, sample, countsBytes) },
 		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
 			format := l.fixedFormat("common or combined log", parseCombined, sample, end, requestLine, status, body, client)
 			if slices.ContainsFunc(sample, func(line lines.Line) bool { return hasExtraFields(line.Text) }) {
 				format.notes = append(format.notes, "more fields follow the combined format; any range, cache status and $msec $request_time among them were used, and --log-format names the rest")
 			}
+			format.hasSubrequests = l.options.Subrequests || showsSubrequests(format, sample)
 			return format, nil
 		},
 	})
@@ -27,6 +29,13 @@ var (
 	errNotCombined = errors.New(`it is not like: client - user [time] "request" status bytes`)
 	errNotSquid    = errors.New("it is not like: time elapsed client result/status bytes method URL")
 )
+
+// countsBytes turns away a log that has something else after the status.
+func countsBytes(r *record) bool {
+	_, count := r.first(body, sent)
+	_, isNumber := field.PlainInteger(count)
+	return isNumber || len(count) == 0
+}
 
 // parseCombined reads the common and combined formats of Apache, nginx and Varnish.
 func parseCombined(line []byte, r *record) error {
@@ -86,6 +95,11 @@ func setClient(prefix []byte, r *record) {
 	const longestPrefix = 512
 	first, rest := cutWord(prefix)
 	second, rest := cutWord(rest)
+	if len(rest) > 0 && bytes.IndexByte(rest, ' ') < 0 && isSiteName(second) && !isSiteName(first) && !bytes.HasSuffix(first, []byte(",")) { // as OVH has it
+		r.set(client, first)
+		r.set(host, second)
+		return
+	}
 	if string(second) == "-" || bytes.HasSuffix(first, []byte(",")) || bytes.IndexByte(rest, ' ') < 0 || len(prefix) > longestPrefix {
 		r.set(client, bytes.TrimSuffix(first, []byte(",")))
 		return
@@ -101,6 +115,11 @@ func setClient(prefix []byte, r *record) {
 	}
 	words := bytes.Split(prefix, []byte(" "))
 	r.set(client, words[max(0, len(words)-3)])
+}
+
+func isSiteName(word []byte) bool {
+	dot := bytes.LastIndexByte(word, '.')
+	return dot > 0 && dot+1 < len(word) && word[dot+1]|0x20-'a' < 26 && bytes.IndexByte(word, '@') < 0
 }
 
 // cutRequest ends at a quote that a status follows, as old servers escaped nothing.

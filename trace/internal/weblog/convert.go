@@ -87,14 +87,15 @@ func (c *converter) addRow(r *record, url []byte, arrival int64, part extent) {
 	if part.size == rows.Absent && part.partial && part.length > 0 {
 		raw.Fragments = append(raw.Fragments, rows.Fragment{Row: raw.Len(), FromEnd: part.fromEnd})
 	}
+	whole := given(part.size, part.floor)
 	c.name = c.format.query.appendObject(c.name[:0], r.values[host], url, r.values[query])
 	raw.Object.AddText(c.name)
-	raw.Size, raw.Offset, raw.Length = append(raw.Size, part.size), append(raw.Offset, part.offset), append(raw.Length, part.length)
+	raw.Size, raw.Offset, raw.Length = append(raw.Size, whole), append(raw.Offset, part.offset), append(raw.Length, part.length)
 	if arrival != rows.Absent {
 		raw.Time = append(raw.Time, arrival)
 	}
-	if c.format.roles.hasAny(client) {
-		raw.Client = append(raw.Client, clientHash(r.values[client], r.values[agent]))
+	if c.format.roles.hasAny(client, peer) {
+		raw.Client = append(raw.Client, clientOf(r))
 	}
 	served := c.served(r, arrival)
 	if !c.format.IsTable {
@@ -198,17 +199,27 @@ func stampOf(r *record, buffer *[]byte) (from role, stamp []byte) {
 	if from, stamp = start, r.values[start]; len(stamp) == 0 {
 		from, stamp = end, r.values[end]
 	}
-	if date := r.values[day]; len(date) > 0 && (field.IsClock(stamp) || stamp == nil) {
-		*buffer = append(append(append((*buffer)[:0], date...), ' '), stamp...)
-		return from, bytes.TrimSpace(*buffer)
+	date, offset := r.values[day], r.values[zone]
+	if len(date) > 0 && !field.IsClock(stamp) && stamp != nil {
+		date = nil
 	}
-	return from, stamp
+	if len(offset) > 0 && (offset[0] != '+' && offset[0] != '-' || bytes.IndexByte(stamp, ':') < 0 || bytes.HasSuffix(stamp, offset)) {
+		offset = nil
+	}
+	if len(date)+len(offset) == 0 {
+		return from, stamp
+	}
+	*buffer = append(append(append(append(append((*buffer)[:0], date...), ' '), stamp...), ' '), offset...)
+	return from, bytes.TrimSpace(*buffer)
 }
 
 // arrival returns rows.Absent for a format with no times.
 func (c *converter) arrival(r *record) (int64, error) {
 	if !c.format.roles.hasAny(start, end, day) {
 		return rows.Absent, nil
+	}
+	if c.format.prefersEnd {
+		r.values[start] = nil
 	}
 	from, stamp := stampOf(r, &c.stamp)
 	if len(stamp) == 0 {
@@ -224,11 +235,17 @@ func (c *converter) arrival(r *record) (int64, error) {
 		}
 		*known = parsedTime{append(known.text[:0], stamp...), parsed}
 	}
+	logged := known.time
+	if c.format.roles.hasAny(fractionMilliseconds, fractionMicroseconds) && logged%1e6 == 0 {
+		micros, _ := field.PlainInteger(r.values[fractionMicroseconds])
+		millis, _ := field.PlainInteger(r.values[fractionMilliseconds])
+		logged += cmp.Or(micros%1e6, millis%1e3*1e3)
+	}
 	if from == start || c.format.timeIsArrival {
-		return known.time, nil
+		return logged, nil
 	}
 	taken, err := c.duration(r)
-	return known.time - taken, err
+	return logged - taken, err
 }
 
 func (c *converter) duration(r *record) (int64, error) {
@@ -277,8 +294,14 @@ func (c *converter) addModelColumns(r *record) error {
 	return nil
 }
 
-// clientHash leaves out the port, which changes with each connection.
-func clientHash(address, userAgent []byte) int64 {
+// clientOf hashes the first of a list of addresses, without the port, which changes with each connection.
+func clientOf(r *record) int64 {
+	address, userAgent := r.values[client], r.values[agent]
+	if comma := bytes.IndexByte(address, ','); comma > 0 {
+		address = address[:comma]
+	} else if colon := bytes.LastIndexByte(r.values[peer], ':'); len(address) == 0 && colon > 0 {
+		address = r.values[peer][:colon]
+	}
 	if len(address) == 0 {
 		return 0
 	} else if number, ok := field.PlainInteger(address); ok && number > 0 && len(userAgent) == 0 {

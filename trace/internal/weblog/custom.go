@@ -33,13 +33,22 @@ type step struct {
 	binding  binding
 	// spacesAfter is set for a user agent with no quotes, whose end is found from the line's.
 	spacesAfter int
+	isPadded    bool
+}
+
+// description is a log format that the user has given.
+type description struct {
+	steps    []step
+	language *language
+	// hasCaptures is set where a line may have headers in braces, which have no step.
+	hasCaptures bool
 }
 
 const combinedFormat = `$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent"`
 
 var (
 	variablePattern = regexp.MustCompile(`\$(?:\{(\w+)\}|(\w+))`)
-	directiveStart  = regexp.MustCompile(`^(?:log_format\s+\S+\s+(?:escape=\w+\s+)?|LogFormat\s+)`)
+	directiveStart  = regexp.MustCompile(`^(?:log_format\s+\S+\s+(?:escape=\w+\s+)?|LogFormat\s+|log-format\s+|logformat\s+\S+\s+)`)
 	quotedPart      = regexp.MustCompile(`^\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)")`)
 	unescapes       = strings.NewReplacer(`\t`, "\t", `\"`, `"`, `\'`, `'`, `\\`, `\`)
 	// joins makes one variable of those that are written with nothing between.
@@ -50,8 +59,8 @@ var (
 func unquoted(format string) string {
 	format = strings.TrimSpace(format)
 	rest := directiveStart.ReplaceAllString(format, "")
-	if rest == format && !strings.HasPrefix(format, "'") {
-		return format
+	if rest == format && !strings.HasPrefix(format, "'") || strings.HasPrefix(format, "logformat") || !quotedPart.MatchString(rest) {
+		return rest
 	}
 	var joined strings.Builder
 	for part := quotedPart.FindStringSubmatch(rest); part != nil; part = quotedPart.FindStringSubmatch(rest) {
@@ -62,17 +71,17 @@ func unquoted(format string) string {
 }
 
 // parseLogFormat returns nil for no format.
-func parseLogFormat(format string) ([]step, error) {
+func parseLogFormat(format string) (*description, error) {
 	switch format {
 	case "":
 		return nil, nil
 	case "combined":
 		format = combinedFormat
 	}
-	if format = strings.TrimSpace(unescapes.Replace(unquoted(format))); !strings.Contains(format, "$") {
-		format = fromApache(format)
-	}
-	format = joins.Replace(format)
+	format = strings.TrimSpace(unescapes.Replace(unquoted(format)))
+	described := &description{language: languages[slices.IndexFunc(languages, func(l *language) bool { return l.sign.MatchString(format) })]}
+	described.hasCaptures = described.language == haproxy && haproxyCaptures.MatchString(format)
+	format = joins.Replace(described.language.translate(format))
 	steps, at := []step{{}}, 0
 	for _, match := range variablePattern.FindAllStringIndex(format, -1) {
 		steps[len(steps)-1].literal = []byte(format[at:match[0]])
@@ -82,11 +91,12 @@ func parseLogFormat(format string) ([]step, error) {
 	if len(steps) == 1 {
 		return nil, errors.New(`it has no variables; give it as nginx's log_format has it, in single quotes so that the shell leaves each $ alone`)
 	}
-	return steps, nil
+	described.steps = steps
+	return described, nil
 }
 
 func (l *Logs) customFormat(sample []lines.Line) (*Format, error) {
-	steps := slices.Clone(l.custom)
+	steps := slices.Clone(l.custom.steps)
 	var names []string
 	for _, s := range steps[1:] {
 		if s.variable != "content_length" { // which in nginx is the request's
@@ -99,7 +109,7 @@ func (l *Logs) customFormat(sample []lines.Line) (*Format, error) {
 	}
 	delete(b.dialect, "host")
 	for i := range steps {
-		if slices.Contains(names, steps[i].variable) {
+		if steps[i].isPadded = l.custom.language.isPadded; slices.Contains(names, steps[i].variable) {
 			steps[i].binding = b.bind(steps[i].variable)
 		}
 	}
@@ -119,12 +129,29 @@ func (l *Logs) customFormat(sample []lines.Line) (*Format, error) {
 		format.roles &^= 1 << client
 	}
 	parse := parser(func(line []byte, r *record) error { return parseSteps(steps, line, r) })
+	if l.custom.hasCaptures {
+		parse = func(line []byte, r *record) error { return parseSteps(steps, withoutCaptures(line), r) }
+	}
 	if !slices.ContainsFunc(steps[:min(len(steps), 6)], func(s step) bool {
 		return bytes.Contains(s.literal, []byte(": ")) && !bytes.Contains(s.literal, []byte(`"`))
 	}) {
 		parse = behindSyslog(parse, sample) // unless the format spells the header out
 	}
-	return format.withParser(func() parser { return parse }, sample), nil
+	format.bodyIsPromise = l.custom.language == apache && format.roles.hasAny(body) && format.roles.hasAny(sent)
+	format = format.withParser(func() parser { return parse }, sample)
+	format.hasSubrequests = l.custom.language == nginx && (l.options.Subrequests || showsSubrequests(format, sample))
+	return format, nil
+}
+
+// withoutCaptures leaves out the headers that HAProxy puts in braces.
+func withoutCaptures(line []byte) []byte {
+	for range 2 {
+		before, rest, _ := bytes.Cut(line, []byte(" {"))
+		if _, after, closed := bytes.Cut(rest, []byte("}")); closed {
+			line = slices.Concat(before, after)
+		}
+	}
+	return line
 }
 
 // spacesIn counts the spaces that follow the first step's value, or is 0 if that can vary.
@@ -145,11 +172,16 @@ func parseSteps(steps []step, line []byte, r *record) error {
 	}
 	for i := 1; i < len(steps); i++ {
 		s := &steps[i]
+		if s.isPadded {
+			rest = bytes.TrimLeft(rest, " ")
+		}
 		end := s.end(rest, i == len(steps)-1)
 		if end < 0 {
 			return endEarly(steps[i:], line, rest, r)
 		}
-		if s.binding.role != ignored {
+		if s.binding.role != ignored && s.isPadded {
+			r.offer(s.binding, bytes.TrimRight(rest[:end], " "))
+		} else if s.binding.role != ignored {
 			r.offer(s.binding, rest[:end])
 		}
 		rest = rest[end+len(s.literal):]
@@ -161,7 +193,7 @@ func parseSteps(steps []step, line []byte, r *record) error {
 func endEarly(left []step, line, rest []byte, r *record) error {
 	for _, s := range left {
 		switch to := s.binding.role; to {
-		case contentLength, seconds, milliseconds, microseconds:
+		case contentLength, fractionMilliseconds, fractionMicroseconds, seconds, milliseconds, microseconds:
 		default:
 			if !to.isDispensable() && r.values[to] == nil && (to != askedRange && to != sentRange || string(r.values[status]) == "206") {
 				return commentOr(line, fmt.Errorf("it parts from --log-format at $%s", left[0].variable))

@@ -14,6 +14,8 @@ import (
 type extent struct {
 	// size and length may be rows.Absent.
 	size, offset, length int64
+	// floor is how far an object of unknown size must reach, or rows.Absent.
+	floor int64
 	// fromEnd is set instead of offset for a suffix of an object of unknown size.
 	fromEnd int64
 	partial bool
@@ -108,6 +110,9 @@ func given(a, b int64) int64 {
 
 func (c *converter) extent(r *record, code int) (extent, error) {
 	from, _ := r.first(body, sent)
+	if c.format.bodyIsPromise && len(r.values[body]) > 0 && len(r.values[sent]) > 0 {
+		from, r.values[contentLength] = sent, r.values[body]
+	}
 	length, lengthErr := c.number(r, from, field.Length)
 	whole, sizeErr := c.number(r, size, field.Size)
 	first, offsetErr := c.number(r, offset, field.Offset)
@@ -133,7 +138,10 @@ func (c *converter) extent(r *record, code int) (extent, error) {
 	if whole == 0 && length > 0 {
 		whole = rows.Absent
 	}
-	e := extent{size: given(covered.total, whole), severalRanges: covered.several}
+	if c.format.hasSubrequests && code == 206 && promised > 0 && r.values[sentRange] != nil && len(r.values[sentRange]) == 0 && !covered.several {
+		whole, promised = given(whole, promised), rows.Absent // a slice has left the whole object's headers behind
+	}
+	e := extent{size: given(covered.total, whole), floor: rows.Absent, severalRanges: covered.several}
 	e.partial = code == 206 || covered != noRange
 	if !e.partial && promised > 0 && first <= 0 {
 		e.size = given(e.size, promised)
@@ -144,7 +152,19 @@ func (c *converter) extent(r *record, code int) (extent, error) {
 		length, e.withHeaders = least(length, least(limit, e.size)), limit == rows.Absent && e.size == rows.Absent
 	}
 	e.length = length
-	return e, e.place(given(first, covered.first), covered.suffix)
+	if err := e.place(given(first, covered.first), covered.suffix); err != nil {
+		return e, err
+	}
+	if e.partial && e.size == rows.Absent && e.length > 0 && !covered.several {
+		reach := promised
+		if len(r.values[sentRange]) > 0 || len(r.values[rangeEnd]) > 0 { // what was only asked for may not exist
+			reach = max(reach, covered.span(rows.Absent))
+		}
+		if reach > e.length && e.offset+reach > 0 {
+			e.floor = e.offset + reach
+		}
+	}
+	return e, nil
 }
 
 // place works out the offset, and with it a length that was not logged.

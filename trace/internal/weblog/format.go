@@ -51,6 +51,11 @@ type Format struct {
 	unmarkedIsMiss bool
 	// wholeSeconds is set where the first lines' times have no fraction.
 	wholeSeconds bool
+	// prefersEnd is set where the end and the duration tell the arrival more finely than its own field does.
+	prefersEnd bool
+	// bodyIsPromise is set where the count of the body is what was meant to be sent.
+	bodyIsPromise                    bool
+	hasSubrequests, amongOtherOutput bool
 }
 
 // sampled parses the first lines, and leaves out those that it cannot.
@@ -69,7 +74,7 @@ func sampled(parse parser, sample []lines.Line) (records []record) {
 
 // newFormat starts a format whose fields have the given roles.
 func (l *Logs) newFormat(name string, roles ...role) *Format {
-	format := &Format{Name: name, notation: l.options.Notation, query: l.query, locate: l.locate}
+	format := &Format{Name: name, notation: l.options.Notation, query: l.query, locate: l.locate, amongOtherOutput: l.amongOtherOutput}
 	for _, r := range roles {
 		format.roles |= 1 << r
 	}
@@ -79,7 +84,16 @@ func (l *Logs) newFormat(name string, roles ...role) *Format {
 // namedFormat starts a format whose fields have names. firstValues returns a
 // field's values in the first lines.
 func (l *Logs) namedFormat(name string, names []string, firstValues func(name string) [][]byte) (*Format, binder, error) {
-	format, b := l.newFormat(name), newBinder(names, l.options.Columns)
+	return l.boundFormat(name, names, newBinder(names, l.options.Columns), firstValues)
+}
+
+// dialectFormat is namedFormat for a log whose maker is known.
+func (l *Logs) dialectFormat(name string, names []string, dialect map[string]role) (*Format, binder, error) {
+	return l.boundFormat(name, names, binder{l.options.Columns, dialect}, nil)
+}
+
+func (l *Logs) boundFormat(name string, names []string, b binder, firstValues func(name string) [][]byte) (*Format, binder, error) {
+	format := l.newFormat(name)
 	if firstValues != nil && b.hostMayBeClient(names) {
 		header := names[slices.IndexFunc(names, func(name string) bool { return field.Normalise(name) == "host" })]
 		note := "the column host was taken for the server, and so part of the object; if it is the client, give --columns client=host"
@@ -140,9 +154,14 @@ func looksLikeClients(hosts [][]byte) bool {
 // learn settles the notation from the first records, and notes what the log lacks.
 func (f *Format) learn(records []record) {
 	var buffer []byte
-	f.wholeSeconds = !f.IsTable && f.roles.hasAny(start, end, day)
+	f.wholeSeconds = !f.IsTable && f.roles.hasAny(start, end, day) && !f.roles.hasAny(fractionMilliseconds, fractionMicroseconds)
+	f.prefersEnd = f.wholeSeconds && f.roles.hasAny(start) && f.roles.hasAny(seconds, milliseconds, microseconds) && len(records) > 0 &&
+		!slices.ContainsFunc(records, func(r record) bool { return hasFraction(r.values[start]) || !hasFraction(r.values[end]) })
 	for i := range records {
 		r := &records[i]
+		if f.prefersEnd {
+			r.values[start] = nil
+		}
 		_, stamp := stampOf(r, &buffer)
 		f.wholeSeconds = f.wholeSeconds && !hasFraction(stamp)
 		f.notation.Learn(field.Time, stamp)

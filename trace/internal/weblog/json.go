@@ -8,8 +8,10 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 	"sync/atomic"
 
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
@@ -17,7 +19,9 @@ import (
 func init() {
 	register(Kind{
 		Name: "json", Summary: "A JSON object for each request", Format: (*Logs).jsonFormat,
-		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(sniffJSON, sample) },
+		Recognise: func(_ *Logs, sample []lines.Line) int {
+			return parsedLines(sniffJSON, sample, func(*record) bool { return true })
+		},
 	})
 }
 
@@ -36,7 +40,10 @@ func sniffJSON(line []byte, _ *record) error {
 }
 
 // vendors has a field that only one maker's logs have.
-var vendors = [][2]string{{"EdgeStartTimestamp", "Cloudflare"}, {"reqTimeSec", "Akamai DataStream 2"}, {"request.uri", "Caddy"}, {"x-edge-location", "CloudFront"}}
+var vendors = [][2]string{
+	{"EdgeStartTimestamp", "Cloudflare"}, {"reqTimeSec", "Akamai DataStream 2"}, {"request.uri", "Caddy"}, {"x-edge-location", "CloudFront"},
+	{"response_flags", "Envoy"}, {"properties.trackingReference", "Azure Front Door"}, {"httpRequest.requestUrl", "Google Cloud"}, {"http.response.written", "Docker registry"},
+}
 
 func (l *Logs) jsonFormat(sample []lines.Line) (*Format, error) {
 	var names []string
@@ -60,9 +67,16 @@ func (l *Logs) jsonFormat(sample []lines.Line) (*Format, error) {
 			names, awaited = append(names, mapped), append(awaited, &awaitedField{name: mapped})
 		}
 	}
-	format, b, err := l.namedFormat("JSON lines", names, func(name string) [][]byte { return values[name] })
+	b := newBinder(names, l.options.Columns)
+	if isRequestsLength(sampled(b.jsonParser(nil), sample)) {
+		b.dialect["contentlength"] = ignored
+	}
+	format, b, err := l.boundFormat("JSON lines", names, b, func(name string) [][]byte { return values[name] })
+	if err == nil {
+		err = b.checkPlain(format, names, values, l.options.IsNamed)
+	}
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("line %d: %s: %w", sample[0].Number, text.Excerpt(sample[0].Text), err)
 	}
 	for _, vendor := range vendors {
 		if slices.Contains(names, vendor[0]) {
@@ -71,6 +85,54 @@ func (l *Logs) jsonFormat(sample []lines.Line) (*Format, error) {
 	}
 	format.awaited = awaited
 	return format.withParser(func() parser { return b.jsonParser(awaited) }, sample), nil
+}
+
+// isRequestsLength reports whether a field called content_length is the request's, as nginx's is: on some 200 it is
+// far below the bytes sent, or on none is it near them.
+func isRequestsLength(records []record) bool {
+	counted, near := false, false
+	for i := range records {
+		r := &records[i]
+		_, typed := r.first(body, sent)
+		count, isCount := field.PlainInteger(typed)
+		if !isCount || r.values[contentLength] == nil || r.values[status] != nil && string(r.values[status]) != "200" {
+			continue
+		}
+		promised, isPromised := field.PlainInteger(r.values[contentLength])
+		if isPromised && 2*promised+mostHeaderBytes < count {
+			return true
+		}
+		counted, near = true, near || promised > 0
+	}
+	return counted && !near
+}
+
+var countName = regexp.MustCompile(`(?i)byte|size|len|sent|written`)
+
+// checkPlain refuses JSON in which the known names do not plainly make requests.
+func (b binder) checkPlain(format *Format, names []string, values map[string][][]byte, isNamed bool) error {
+	unknown := func(holds func(name string, value []byte) bool) int {
+		return slices.IndexFunc(names, func(name string) bool {
+			return b.natural(name).role == ignored && len(values[name]) > 0 && holds(strings.ToLower(name), values[name][0])
+		})
+	}
+	hasURL, hasCount := format.roles.hasAny(target, requestLine, path), format.roles.hasAny(body, sent, size, contentLength, sentRange)
+	url := unknown(func(name string, value []byte) bool {
+		return !strings.Contains(name, "refer") && (bytes.HasPrefix(unescaped(value), []byte("/")) || bytes.HasPrefix(value, []byte("http")) && bytes.Contains(value, []byte(":")))
+	})
+	count := unknown(func(name string, value []byte) bool {
+		_, isNumber := field.PlainInteger(value)
+		return isNumber && countName.MatchString(name) && !strings.Contains(name, "req") && !strings.Contains(name, "received")
+	})
+	switch objectIsSure := b.mapping["object"] != "" || isNamed; {
+	case !objectIsSure && !hasURL && url >= 0 && format.roles.hasAny(status, method):
+		return fmt.Errorf("its id may be the request's, and not the object's; name the object with --columns, as in object=%s", text.Printable(names[url]))
+	case !objectIsSure && !hasURL && !hasCount:
+		return errors.New("it has an id, but no URL and no size; if each line is a request, give --input-format json")
+	case !isNamed && !hasCount && count >= 0 && b.mapping["length"] == "":
+		return fmt.Errorf("no known field counts the bytes; name it with --columns, as in length=%s, or give length=- if there is none", text.Printable(names[count]))
+	}
+	return nil
 }
 
 // awaitedField is a mapped field that the first lines lack.

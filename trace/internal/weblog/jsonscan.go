@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 )
 
 const (
@@ -146,12 +147,29 @@ func unescaped(value []byte) []byte {
 	if bytes.IndexByte(value, '\\') < 0 {
 		return value
 	}
-	if bytes.Count(value, []byte(`\`)) == bytes.Count(value, []byte(`\/`)) {
-		return bytes.ReplaceAll(value, []byte(`\/`), []byte("/"))
+	if plain, ok := simplyUnescaped(value); ok {
+		return plain
 	}
 	var text string
 	if json.Unmarshal(append(append([]byte{'"'}, value...), '"'), &text) != nil {
 		return value
 	}
 	return []byte(text)
+}
+
+// simplyUnescaped is a short cut for the escapes of one character.
+func simplyUnescaped(value []byte) (plain []byte, ok bool) {
+	for plain = make([]byte, 0, len(value)); ; {
+		before, after, found := bytes.Cut(value, []byte(`\`))
+		if plain = append(plain, before...); !found {
+			return plain, true
+		} else if len(after) == 0 {
+			return nil, false
+		}
+		kind := strings.IndexByte(`"/\nrt`, after[0])
+		if kind < 0 {
+			return nil, false
+		}
+		plain, value = append(plain, "\"/\\\n\r\t"[kind]), after[1:]
+	}
 }

@@ -12,8 +12,10 @@ import (
 type Options struct {
 	Columns                        map[string]string
 	LogFormat, Query, VideoPattern string
-	Strict                         bool
-	Notation                       field.Notation
+	Strict, Subrequests            bool
+	// IsNamed is set if the user has named the format.
+	IsNamed  bool
+	Notation field.Notation
 }
 
 // Logs reads the log files of one trace, and keeps the account of them all.
@@ -21,8 +23,10 @@ type Logs struct {
 	options Options
 	query   queryRule
 	locate  rows.Locator
-	custom  []step
-	folders []partition // of the file being read
+	custom  *description
+	// These are of the file being read.
+	folders          []partition
+	amongOtherOutput bool
 
 	total counts
 	notes []string

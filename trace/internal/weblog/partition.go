@@ -19,7 +19,7 @@ type partition struct {
 
 // Enter readies l for the file at path.
 func (l *Logs) Enter(path string) {
-	l.folders = nil
+	l.folders, l.amongOtherOutput = nil, false
 	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
 		name, value, isPartition := strings.Cut(folder, "=")
 		if plain, err := url.PathUnescape(value); err == nil {

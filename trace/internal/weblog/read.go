@@ -47,6 +47,10 @@ func (p *piece) start(format *Format) {
 // reject counts an unreadable line, and reports whether the reading must end at it.
 func (p *piece) reject(line []byte, cause error, strict bool) bool {
 	var ambiguity field.Ambiguity
+	if reason := passedOver(""); errors.As(cause, &reason) {
+		p.counts.skip(skipReason{cause: string(reason)})
+		return false
+	}
 	if strict || p.format.IsTable || errors.As(cause, &ambiguity) || errors.Is(cause, errTooDeep) {
 		p.fatal = &badLine{line: p.lines, cause: cause}
 		return true
@@ -133,6 +137,9 @@ func (l *Logs) Read(ctx context.Context, path string, input io.Reader, format *F
 		return "", err
 	}
 	account := file{logs: l, builder: builder, path: path, unit: "line", line: format.skipLines + 1}
+	if format.hasSubrequests {
+		input = markSubrequests(input, format)
+	}
 	cutter := lines.Cutter{Input: input, Delimiter: cmp.Or(format.delimiter, lines.WholeLine)}
 	var directive []byte
 	fill := func(c *chunk) error {
@@ -182,15 +189,26 @@ func (c *chunk) convert(format *Format, strict bool) {
 			continue
 		}
 		r.reset()
-		err := c.parse(line, &r)
-		if err == nil {
-			err = c.add(&r)
-		}
+		err := c.addLine(line, &r)
 		if err != nil && !errors.Is(err, errNoRequest) && c.reject(line, err, strict) {
 			return
 		}
 		c.lines += more
 	}
+}
+
+func (c *chunk) addLine(line []byte, r *record) error {
+	if c.format.hasSubrequests && string(line) == subrequestMark {
+		return passedOver("subrequest")
+	}
+	switch err := c.parse(line, r); {
+	case err == nil && c.format.amongOtherOutput && r.values[status] == nil && c.format.roles.hasAny(status):
+	case err == nil:
+		return c.add(r)
+	case !c.format.amongOtherOutput || errors.Is(err, errNoRequest) || errors.As(err, new(passedOver)):
+		return err
+	}
+	return passedOver("the container's other output")
 }
 
 // quotedEnd returns where a record with an open quote ends, and how many more lines

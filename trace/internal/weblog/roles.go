@@ -49,6 +49,12 @@ const (
 	viewing
 	title
 	position
+	peer                 // the client, with a port after its last colon
+	fractionMilliseconds // of the time's second
+	fractionMicroseconds
+	zone
+	event // what kind of line it is, for a parser's own use
+	category
 	cacheControl // the response's
 	expires
 	maxAge
@@ -78,17 +84,17 @@ var knownNames = [roleCount]string{
 	seconds:      "requesttime timetaken durations durationseconds",
 	milliseconds: "durationms requesttimems timetakenms",
 	microseconds: "durationus requesttimeus",
-	target:       "object url requesturi requesturl requrl clientrequesturi urloriginal urlfull csuri httprequestrequesturl httpurl",
+	target:       "object xenvoyoriginpath xenvoyoriginalpath url requesturi requesturl requrl clientrequesturi urloriginal urlfull csuri httprequestrequesturl httprequesturi httpurl",
 	requestLine:  "request requestline",
 	path:         "csuristem reqpath clientrequestpath uri path requestpath urlpath uristem documenturi",
 	key:          "objectid objid cachekey objectkey objectname key obj contentid videoid fileid filename id",
-	host:         "cshost clientrequesthost reqhost requesthost httphost vhost host xhostheader hostheader servername urldomain domain",
+	host:         "cshost clientrequesthost reqhost requesthost httphost vhost authority host xhostheader hostheader servername urldomain domain",
 	query:        "csuriquery querystr querystring args urlquery uriquery query",
 	method:       "method requestmethod csmethod clientrequestmethod reqmethod httpmethod httprequestmethod httprequestrequestmethod verb",
 	status: "status statuscode scstatus edgeresponsestatus responsestatus responsestatuscode responsecode httpstatus httpstatuscode " +
-		"httpresponsestatuscode httprequeststatus respstatus downstreamstatus response code",
+		"httpresponsestatuscode httprequeststatus httpresponsestatus respstatus downstreamstatus response code",
 	body: "length lengthbytes bodybytessent edgeresponsebodybytes responsebodysize responsebodybytes respbodysize respbodybytes " +
-		"httpresponsebodybytes bodybytes downstreamcontentsize bytes responsebytes responsesize",
+		"httpresponsebodybytes httpresponsewritten bodybytes downstreamcontentsize bytes responsebytes responsesize",
 	sent:          "bytessent scbytes edgeresponsebytes sentbytes httprequestresponsesize httpresponsebytes",
 	contentLength: "senthttpcontentlength sccontentlen respheaderscontentlength responseheaderscontentlength rspcontentlen responsecontentlength contentlength",
 	size:          "size objsize objectsize sizebytes sizeb objectsizebytes filesize",
@@ -98,17 +104,18 @@ var knownNames = [roleCount]string{
 	rangeStart:    "scrangestart rangestart",
 	rangeEnd:      "scrangeend rangeend",
 	client: "client clientip cip cliip remoteaddr requestclientip requestremoteip requestremoteaddr remoteip remotehost remoteaddress clientaddr " +
-		"clientaddress clienthost clientid requestip httprequestremoteip sourceip ip ipaddress remote httpxforwardedfor xforwardedfor",
+		"clientaddress clienthost clientid requestip httprequestremoteip httprequestremoteaddr sourceip ip ipaddress remote httpxforwardedfor xforwardedfor",
 	agent: "useragent httpuseragent csuseragent clientrequestuseragent ua requestheadersuseragent requestuseragent " +
 		"httprequestuseragent useragentoriginal agent",
 	cacheResult: "loggedhit upstreamcachestatus cachestatus cachecachestatus xedgeresponseresulttype responseresulttype xedgeresulttype resulttype " +
-		"cacheresult fastlyinfostate responsestate cachestate xcache senthttpxcache senthttpxcachestatus respheadersxcache httprequestcachehit cachehit cache hit",
+		"cacheresult fastlyinfostate responsestate cachestate xcache senthttpxcache senthttpxcachestatus respheadersxcache httprequestcachehit cachehit cached cache hit",
 	requestSource: "clientrequestsource",
 	bitrate:       "bitrate bitratebps bitratebits",
 	clientBitrate: "clientbitrate",
 	viewing:       "viewing viewingid",
 	title:         "title",
 	position:      "position",
+	peer:          "clientendpoint downstreamremoteaddress", fractionMilliseconds: "msecfrac", fractionMicroseconds: "usecfrac", zone: "timeoffset",
 	cacheControl: "upstreamhttpcachecontrol senthttpcachecontrol respheaderscachecontrol responseheaderscachecontrol responsecachecontrol " +
 		"sccachecontrol rspcachecontrol cachecontrol",
 	expires:           "upstreamhttpexpires senthttpexpires respheadersexpires responseheadersexpires scexpires",
@@ -116,7 +123,7 @@ var knownNames = [roleCount]string{
 	lifetime:          "ttl",
 	fetchSeconds:      "fetchtime upstreamresponsetime originlbl",
 	fetchMilliseconds: "fetchtimems originresponsedurationms upstreamservicetime xenvoyupstreamservicetime upstreamresponsetimems",
-	edge:              "edge xedgelocation edgelocation edgecolocode pop serverdatacenter edgeip",
+	edge:              "edge xedgelocation edgelocation edgecolocode pop serverdatacenter jsonpayloadcacheid edgeip",
 	validator: "validator upstreamhttpetag senthttpetag respheadersetag responseheadersetag scetag etag " +
 		"upstreamhttplastmodified senthttplastmodified respheaderslastmodified responseheaderslastmodified sclastmodified lastmodified",
 	cookie: "upstreamhttpsetcookie senthttpsetcookie respheaderssetcookie responseheaderssetcookie scsetcookie",
@@ -131,7 +138,7 @@ var mappable = map[string][]role{
 	"duration_ms": {milliseconds, seconds, microseconds}, "duration_us": {microseconds, seconds, milliseconds},
 	"object": {target, requestLine, path, key}, "host": {host}, "query": {query}, "method": {method}, "status": {status},
 	"length": {body, sent}, "content_length": {contentLength}, "size": {size}, "offset": {offset},
-	"range": {askedRange}, "content_range": {sentRange}, "client": {client}, "user_agent": {agent}, "cache": {cacheResult},
+	"range": {askedRange}, "content_range": {sentRange}, "client": {client, peer}, "user_agent": {agent}, "cache": {cacheResult},
 	"bitrate": {bitrate}, "client_bitrate": {clientBitrate}, "viewing": {viewing}, "title": {title}, "position": {position},
 	"max_age": {maxAge, lifetime, cacheControl, expires}, "cache_control": {cacheControl}, "expires": {expires}, "cacheable": {cacheable},
 	"fetch_time": {fetchSeconds, fetchMilliseconds}, "fetch_time_ms": {fetchMilliseconds, fetchSeconds}, "edge": {edge},
@@ -173,7 +180,7 @@ func Knows(name string) bool {
 // wrappers are objects that stand around fields. Where there is a list, they hold only those roles:
 // a request's bytes and a response's time are other things.
 var wrappers = map[string][]role{
-	"_source": nil, "fields": nil, "message": nil, "data": nil, "json": nil, "jsonPayload": nil, "event": nil, "http": nil,
+	"_source": nil, "fields": nil, "message": nil, "data": nil, "json": nil, "jsonPayload": nil, "event": nil, "properties": nil, "http": nil,
 	"req": ofRequest, "request": ofRequest, "res": ofResponse, "resp": ofResponse, "response": ofResponse,
 }
 
@@ -203,6 +210,15 @@ func newBinder(names []string, mapping map[string]string) binder {
 	}
 	if has("resulttype") && has("requestip") { // CloudFront, as Athena names it
 		b.dialect["bytes"] = sent
+	}
+	if has("trackingreference", "propertiestrackingreference") { // Azure Front Door
+		b.dialect["responsebytes"] = sent
+	}
+	if has("responseflags") { // Envoy
+		b.dialect["bytessent"] = body
+	}
+	if has("httpresponsewritten") { // a Docker registry
+		b.dialect["host"], b.dialect["timestamp"] = edge, start
 	}
 	if has("object") && mapping["object"] == "" { // the model's own column is the whole name
 		for _, name := range strings.Fields(knownNames[host] + " " + knownNames[query]) {

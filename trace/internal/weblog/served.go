@@ -162,5 +162,5 @@ func (c *converter) addSignal(r *record, kind rows.SignalKind, url []byte) {
 		return
 	}
 	c.name = c.format.query.appendObject(c.name[:0], r.values[host], url, r.values[query])
-	c.raw.AddSignal(kind, arrival, c.name, clientHash(r.values[client], r.values[agent]), c.served(r, arrival))
+	c.raw.AddSignal(kind, arrival, c.name, clientOf(r), c.served(r, arrival))
 }

@@ -9,8 +9,9 @@ import (
 
 func init() {
 	register(Kind{
-		Name: "squid", Summary: "Squid's native access log",
-		Recognise: func(_ *Logs, sample []lines.Line) int { return parsedLines(behindSyslog(parseSquid, sample), sample) },
+		Name: "squid", Summary: "The native access log of Squid and Traffic Server",
+		Example:   "1714557600.250     25 192.0.2.1 TCP_HIT/200 512 GET http://example.com/a - HIER_NONE/- video/mp4",
+		Recognise: func(_ *Logs, sample []lines.Line) int { return fittingLines(behindSyslog(parseSquid, sample), sample) },
 		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
 			return l.fixedFormat("Squid log", behindSyslog(parseSquid, sample), sample, end, target, status, sent, client), nil
 		},

@@ -6,12 +6,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
 
 func init() {
 	register(Kind{
-		Name: "w3c", Summary: "W3C logs with a #Fields line, as from CloudFront and IIS", Format: (*Logs).w3cFormat,
+		Name: "w3c", Summary: "W3C logs with a #Fields line, as from CloudFront, IIS and Wowza", Format: (*Logs).w3cFormat,
 		Recognise: func(_ *Logs, sample []lines.Line) int {
 			if slices.ContainsFunc(sample, isFieldsDirective) {
 				return Declared
@@ -31,6 +32,12 @@ func isFieldsDirective(line lines.Line) bool {
 
 func w3cNames(line []byte) []string { return strings.Fields(string(line[len(fieldsDirective):])) }
 
+// wowzaRoles has all that is used of a log of events, whose other counts are running totals.
+var wowzaRoles = map[string]role{
+	"date": day, "time": end, "x-duration": seconds, "x-event": event, "x-category": category, "x-status": status, "x-app": host, "x-sname": target,
+	"sc-stream-bytes": body, "x-file-size": size, "c-ip": client, "c-user-agent": agent,
+}
+
 // w3cBinder takes time-taken for seconds only in CloudFront's logs.
 func (l *Logs) w3cBinder(names []string) (b binder, isCloudFront bool) {
 	b = newBinder(names, l.options.Columns)
@@ -39,6 +46,11 @@ func (l *Logs) w3cBinder(names []string) (b binder, isCloudFront bool) {
 	})
 	if !isCloudFront {
 		b.dialect["timetaken"] = milliseconds
+	}
+	if slices.Contains(names, "x-event") {
+		for _, name := range names {
+			b.dialect[field.Normalise(name)] = wowzaRoles[name]
+		}
 	}
 	return b, isCloudFront
 }
@@ -49,12 +61,15 @@ func (l *Logs) w3cFormat(sample []lines.Line) (*Format, error) {
 		return nil, errors.New("it has no #Fields line, which a W3C log needs; put the one from another of its files at the top")
 	}
 	names := w3cNames(sample[first].Text)
-	format, _, err := l.namedFormat("W3C log (IIS)", names, nil)
+	b, isCloudFront := l.w3cBinder(names)
+	format, _, err := l.boundFormat("W3C log (IIS)", names, b, nil)
 	if err != nil {
 		return nil, err
 	}
-	if _, isCloudFront := l.w3cBinder(names); isCloudFront {
+	if isCloudFront {
 		format.Name = "W3C log (CloudFront)"
+	} else if format.roles.hasAny(event) {
+		format.Name = "W3C log (Wowza)"
 	}
 	format.directive = fieldsDirective
 	format.roles |= 1 << client // a later #Fields line may add it
@@ -83,6 +98,9 @@ func (l *Logs) w3cParser() parser {
 		err := fields.fill(cells, r)
 		if taken := r.values[milliseconds]; bytes.IndexByte(taken, '.') >= 0 { // IIS writes no fractions
 			r.values[seconds], r.values[milliseconds] = taken, nil
+		}
+		if kind := r.values[category]; err == nil && r.values[event] != nil && (string(r.values[event]) != "destroy" || kind != nil && string(kind) != "stream") {
+			return passedOver("another event than a stream's end")
 		}
 		return err
 	}
