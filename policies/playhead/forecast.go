@@ -15,6 +15,7 @@ type forecast struct {
 	audience   audience
 	progress   *progress
 	lingering  lingering
+	unread     unread
 	records    []record // by segment
 	titles     []title
 	titleState flat.Prefetcher
@@ -27,10 +28,12 @@ type forecast struct {
 	openings *reuse
 	opened   int64
 
-	tick    int64
-	seconds float64
-	tempo   tempo
-	pace    mean // of all viewers, in seconds a segment
+	// leavings are those of segments like the one in hand.
+	leavings *leavings
+	tick     int64
+	seconds  float64
+	tempo    tempo
+	pace     mean // of all viewers, in seconds a segment
 	// price is the worth at which segments are being turned away.
 	price float64
 }
@@ -70,6 +73,9 @@ func newForecast(cache *policies.Cache) *forecast {
 func hasPieces(cache *policies.Cache) bool { return cache.Segments() > cache.Titles() }
 
 func (f *forecast) filmOf(s segment) film {
+	if len(f.titles) == 0 {
+		return film{policies.Title(s), s, s + 1}
+	}
 	title := f.cache.TitleOf(s)
 	first, end := f.cache.Span(title)
 	return film{title, first, end}
@@ -130,7 +136,7 @@ type draw struct {
 }
 
 func (f *forecast) drawOf(title policies.Title) draw {
-	return draw{float32(f.openings.worth(uint32(title), f.opened)), float32(f.paceOf(title)), f.titles[title].viewers}
+	return draw{float32(f.openings.worth(&f.openings.records[title], f.opened)), float32(f.paceOf(title)), f.titles[title].viewers}
 }
 
 func (f *forecast) paceOf(title policies.Title) float64 {
@@ -159,12 +165,16 @@ func (f *forecast) leave(id policies.Viewer) (left stretch) {
 	return left
 }
 
-// access learns from an access. It returns the segment's worth, and the segments
-// that were waiting for the viewer in vain.
-func (f *forecast) access(s segment) (_ appraisal, left stretch) {
+// access learns from an access. It returns its viewer, or nil for an object, and
+// the segments that were waiting for them in vain.
+func (f *forecast) access(s segment) (_ *viewer, left stretch) {
 	if f.tick = f.cache.Tick(); f.tick >= f.tempo.measureAt {
 		f.seconds = f.cache.Now()
 		f.tempo.measure(f.tick, f.seconds, f.opened)
+	}
+	for short, unread, ok := f.cache.NextShortfall(); ok; short, unread, ok = f.cache.NextShortfall() {
+		size := f.cache.FullSize(short)
+		f.unread.of(size, short == f.filmOf(short).first).add(float64(unread) / float64(size))
 	}
 	id := seatOf(f.cache.Viewer())
 	v := f.audience.find(id)
@@ -175,7 +185,8 @@ func (f *forecast) access(s segment) (_ appraisal, left stretch) {
 	if v == nil {
 		film := f.filmOf(s)
 		if film.end-film.first == 1 {
-			return f.useObject(s), stretch{}
+			f.useObject(s)
+			return nil, stretch{}
 		}
 		v = f.seat(id, s, film, false) // they began out of sight, or were taken for another viewer
 	}
@@ -183,21 +194,25 @@ func (f *forecast) access(s segment) (_ appraisal, left stretch) {
 	v.accesses = min(v.accesses+1, 2)
 	isReread := !v.fresh && s == v.at
 	f.lingering.note(v, f.tick, isReread)
-	if !isReread {
+	if f.leavings = f.unread.of(f.cache.FullSize(s), s == v.film.first); isReread {
+		f.leavings.add(-1) // the two reads are one visit
+	} else {
+		f.leavings.visits++
 		left = f.move(id, v, s)
 		crowdKind := min(bits.Len32(v.draw.viewers)-1, kinds-1)
 		f.records[s].isPiece = true
 		f.surprises.use(uint32(s), f.tick, f.surprise(v), crowdKind)
 	}
-	return f.appraisePiece(s, v.film.first, &v.draw), left
+	return v, left
 }
 
-func (f *forecast) useObject(s segment) appraisal {
+func (f *forecast) useObject(s segment) {
 	const smallBits, bitsPerKind = 9, 5 // kinds part at 8 KiB, 256 KiB, 8 MiB and so on
 	size := f.cache.FullSize(s)
-	f.objects.countBytes(uint32(s), size)
+	f.objects.countBytes(uint32(s), f.tick, size)
 	f.objects.use(uint32(s), f.tick, 1, min(max(bits.Len64(uint64(size))-smallBits, 0)/bitsPerKind, kinds-1))
-	return appraisal{reuse: f.objects.worth(uint32(s), f.tick)}
+	f.leavings = f.unread.of(size, true)
+	f.leavings.visits++
 }
 
 // surprise returns the share of a hit that a viewer's access would have been

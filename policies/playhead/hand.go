@@ -3,34 +3,34 @@ package playhead
 import "github.com/streamreplay/replay/internal/base/numeric"
 
 // The hand goes round the cache to find worths that have fallen. It earns
-// effort, and spends it on appraisals.
+// effort, and spends it on appraisals. A find earns more, so it works hardest
+// where worths fall fastest.
 const (
-	effortPerAccess   = 2
-	effortPerEviction = 16
+	effortPerAccess   = 4
+	effortPerEviction = 32
+	effortPerFind     = 32
 	effortOfObject    = 8
 	effortOfPiece     = 48
 	leastTurn         = 256 // neighbours are cheaper to appraise together
 	longestTurn       = 4096
-	smallCacheBonus   = 8 // how much further effort goes in a cache that is not large
 )
 
 // turnHand appraises the next held segments, in falling order of number.
 func (p *playhead) turnHand() {
-	bonus := 1
-	if !p.isLarge() {
-		bonus = smallCacheBonus
-	}
-	effort := min(p.effort*bonus, longestTurn)
+	effort := min(p.effort, longestTurn)
 	if effort < leastTurn {
 		return
 	}
-	p.effort = 0
-	p.safe = gradeOf(p.forecast.price * riskyWorth)
+	p.effort, p.safe = 0, gradeOf(p.forecast.price*riskyWorth)
+	price := gradeOf(p.forecast.price)
 	for turns := p.ranking.count; effort > 0 && turns > 0; turns-- {
 		s := p.ranking.heldBefore(p.hand)
 		before, after := p.ranking.gradeOf(s), p.forecast.appraise(s).grade()
-		if after < p.safe || !p.isLarge() {
+		if after < p.safe {
 			p.ranking.move(s, after)
+		}
+		if after < price && before >= price {
+			effort += effortPerFind
 		}
 		if p.hand = s; !p.forecast.isPiece(s) {
 			effort -= effortOfObject

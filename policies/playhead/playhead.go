@@ -41,24 +41,26 @@ type playhead struct {
 }
 
 func (p *playhead) Hit(s segment) {
-	p.regrade(s, p.settle(s, p.access(s)))
+	h := &p.forecast.records[s]
+	class := h.class
+	// An object that is as safe as before needs no appraisal.
+	if v := p.access(s); v != nil || h.class != class || p.ranking.gradeOf(s) < p.safe {
+		p.regrade(s, p.settle(s, p.forecast.appraiseFor(v, s)))
+	}
 }
 
-// isLarge reports whether the cache's state has outgrown the processor's own
-// caches. Reviews then cost several times as much, and fewer are made.
-func (p *playhead) isLarge() bool { return p.ranking.count >= 1<<16 }
-
-// regrade moves a segment. A large cache does not trouble with a rise far from
-// eviction, which will be found out if it ever matters.
+// regrade does not trouble with a rise far from eviction, which will be found
+// out if it ever matters.
 func (p *playhead) regrade(s segment, g grade) {
-	if before := p.ranking.gradeOf(s); g < before || before < p.safe || !p.isLarge() {
+	if before := p.ranking.gradeOf(s); g < before || before < p.safe {
 		p.ranking.move(s, g)
 	}
 }
 
 func (p *playhead) Miss(s segment) {
-	if worth := p.access(s); p.cache.Fits(s) || p.makeRoom(s, worth.grade()) {
-		settled := p.settle(s, worth) // first, since it may move any segment that the cache holds
+	v := p.access(s)
+	if a := p.forecast.appraiseFor(v, s); p.cache.Fits(s) || p.makeRoom(s, gradeOf(p.forecast.bid(v, s, a.worth()))) {
+		settled := p.settle(s, a) // first, since it may move any segment that the cache holds
 		p.cache.Store(s)
 		p.ranking.add(s, settled)
 	}
@@ -79,12 +81,12 @@ func (p *playhead) Watch(notice policies.Notice) {
 	}
 }
 
-// access learns from an access, and returns what its segment is now worth.
-func (p *playhead) access(s segment) appraisal {
-	worth, left := p.forecast.access(s)
+// access learns from an access, and returns its viewer, or nil for an object.
+func (p *playhead) access(s segment) *viewer {
+	v, left := p.forecast.access(s)
 	p.release(left)
 	p.effort += effortPerAccess
-	return worth
+	return v
 }
 
 // makeRoom evicts segments below a grade until s fits, and reports whether it does.

@@ -12,16 +12,14 @@ import (
 // segmentState covers the sizes and everything from policies.PerSegment.
 func segmentState(cache *policies.Cache) *flat.Prefetcher { return (*proxy.Cache)(cache).State() }
 
-func (f *forecast) prefetch(segments []segment) { flat.Prefetch(segmentState(f.cache), segments) }
-
 // prefetchVictims loads, every few evictions, what appraising the next ones will read.
 func (p *playhead) prefetchVictims(lowest grade) {
-	const stride = 8
-	if !p.isLarge() {
+	const stride, large = 8, 1 << 16 // segments held, whose state outgrows the processor's caches
+	if p.ranking.count < large {
 		return
 	}
 	victims := p.ranking.nextStride(lowest, stride)
-	p.forecast.prefetch(victims)
+	flat.Prefetch(segmentState(p.cache), victims)
 	if victims == nil || !p.forecast.isPiece(p.ranking.last(lowest)) {
 		return
 	}

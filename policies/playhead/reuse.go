@@ -2,7 +2,6 @@ package playhead
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 )
@@ -17,14 +16,15 @@ type record struct {
 	isPiece bool
 }
 
-// A class is the things that were alike at their latest use: in how often they
-// had been used, at what gaps, and in a kind that the caller chooses.
+// A class is the things that were alike at their latest use: in the gaps between
+// their uses, in how often they had been used, and in a kind that the caller chooses.
+// Gaps divide first, so that what one round of a loop teaches serves the next.
 const (
 	mostUses    = 1<<12 - 1 // counted
 	useGroups   = 24        // the bands up to mostUses
-	gapsAverage = 3         // the running mean follows about so many waits
-	bandsPerGap = 6
-	gapGroups   = bands/bandsPerGap + 1
+	gapsAverage = 4         // the running mean follows about so many waits
+	bandsPerGap = 4
+	gapGroups   = bands/bandsPerGap + 1 // the first is for things with no gap yet
 	kinds       = 8
 )
 
@@ -33,15 +33,14 @@ type level int
 
 const (
 	root level = iota
-	byUses
 	byGap
-	byKind
+	byUses
+	leaf // by kind
 	levels
-	leaf = byKind
 )
 
 // priorMerits say how far each level is believed before it has been tested.
-var priorMerits = [levels]float64{byUses: 1, byGap: 0.3, byKind: 0.3}
+var priorMerits = [levels]float64{byGap: 1, byUses: 1, leaf: 0.3}
 
 // reuse learns how soon things are used again, by class and by the time since
 // their latest use. It watches everything, held or not, so what the cache
@@ -52,29 +51,41 @@ type reuse struct {
 	count   int64 // of seen
 	highest uint32
 
-	classes    []*class // a parent comes before its children
-	useClasses [useGroups]*class
-	gapClasses [useGroups][gapGroups]*class
-	leaves     [useGroups][gapGroups][kinds]uint16
+	classes    []class // a parent comes before its children
+	gapClasses [gapGroups]uint16
+	useClasses [gapGroups][useGroups]uint16
+	leaves     [gapGroups][useGroups][kinds]uint16
 	merits     [levels]merit
 	steady     steady
 
-	// The bytes of first uses and of all uses, if the caller counts them.
-	firstBytes, allBytes float64
-	studiedAt, studyAt   int64
+	// Fading sums of the bytes that were used again, and of those among them that
+	// had waited for much of the trace. They stay 0 unless the caller counts them.
+	returned, late     float64
+	studiedAt, studyAt int64
 }
 
 func newReuse(records []record) *reuse {
-	r := &reuse{records: records, seen: flat.NewBits(len(records)), classes: []*class{{}}}
+	r := &reuse{records: records, seen: flat.NewBits(len(records)), classes: make([]class, 1)}
 	r.estimate()
 	return r
 }
 
 // countBytes notes the size of a thing that is about to be used.
-func (r *reuse) countBytes(id uint32, size int64) {
-	if r.allBytes += float64(size); r.records[id].uses == 0 {
-		r.firstBytes += float64(size)
+func (r *reuse) countBytes(id uint32, now, size int64) {
+	const lateShare = 4 // a wait is late once it has lasted 1/4 of the trace
+	if h := &r.records[id]; h.uses > 0 {
+		if r.returned += float64(size); now-h.latest > now/lateShare {
+			r.late += float64(size)
+		}
 	}
+}
+
+// hope is the hazard, times the trace's age, that is granted to waits longer than
+// any yet seen. It must be earned by things that do come back that late.
+func (r *reuse) hope() float64 {
+	const mostHope = 7
+	lateness := r.late / (r.returned + 1)
+	return mostHope * lateness * lateness
 }
 
 // use notes a use that is worth the given share of a hit.
@@ -82,48 +93,37 @@ func (r *reuse) use(id uint32, now int64, share float64, kind int) {
 	if now >= r.studyAt {
 		r.study(now)
 	}
-	h := &r.records[id]
+	h, gap := &r.records[id], 0
 	if h.uses == 0 {
 		r.seen.Set(id)
 		r.count, r.highest = r.count+1, max(r.highest, id)
 	} else {
 		band := r.classes[h.class].end(now-h.latest, share)
-		h.gap = uint16(int(h.gap) + (band<<8-int(h.gap))/min(int(h.uses), gapsAverage))
+		h.gap = uint16(int32(h.gap) + (int32(band)<<8-int32(h.gap))/int32(min(h.uses, gapsAverage)))
+		gap = 1 + int(h.gap>>8)/bandsPerGap
 	}
 	h.latest, h.uses = now, min(h.uses, mostUses-1)+1
 	r.steady.count(h.uses)
-	uses, gap := bandOf(int64(h.uses)), int(h.gap>>8)/bandsPerGap
-	if h.class = r.leaves[uses][gap][kind]; h.class == 0 {
-		h.class = r.addLeaf(uses, gap, kind)
+	uses := bandOf(int64(h.uses))
+	if h.class = r.leaves[gap][uses][kind]; h.class == 0 {
+		h.class = r.child(&r.leaves[gap][uses][kind], r.child(&r.useClasses[gap][uses], r.child(&r.gapClasses[gap], 0)))
+		c := &r.classes[h.class]
+		c.useGroup, c.middleUses = uses, float64(bandStarts[uses]+bandStarts[uses+1]-1)/2
+		c.setWorths(r.lastBand(), traceAgeAt(r.studiedAt), 0, &r.steady)
 	}
 }
 
-func (r *reuse) addLeaf(uses, gap, kind int) uint16 {
-	if r.useClasses[uses] == nil {
-		r.useClasses[uses] = r.addClass(r.classes[0])
+// child returns the class at an index, which it first fills if it is 0.
+func (r *reuse) child(index *uint16, parent uint16) uint16 {
+	if p := &r.classes[parent]; *index == 0 {
+		*index = uint16(len(r.classes))
+		r.classes = append(r.classes, class{parent: parent, level: p.level + 1, hazards: p.hazards, ownHazards: p.hazards})
 	}
-	if r.gapClasses[uses][gap] == nil {
-		r.gapClasses[uses][gap] = r.addClass(r.useClasses[uses])
-	}
-	c := r.addClass(r.gapClasses[uses][gap])
-	c.useGroup, c.middleUses = uses, float64(bandStarts[uses]+bandStarts[uses+1]-1)/2
-	c.setWorths(r.lastBand(), traceAgeAt(r.studiedAt), 0, &r.steady)
-	r.leaves[uses][gap][kind] = uint16(len(r.classes) - 1)
-	return r.leaves[uses][gap][kind]
-}
-
-func (r *reuse) addClass(parent *class) *class {
-	c := &class{parent: parent, level: parent.level + 1, hazards: parent.hazards, ownHazards: parent.hazards}
-	r.classes = append(r.classes, c)
-	return c
+	return *index
 }
 
 // worth returns the most hits for each unit of time that holding a thing promises.
-func (r *reuse) worth(id uint32, now int64) float64 {
-	return r.worthOf(&r.records[id], now)
-}
-
-func (r *reuse) worthOf(h *record, now int64) float64 {
+func (r *reuse) worth(h *record, now int64) float64 {
 	return r.classes[h.class].worthAt(now-h.latest, h.uses)
 }
 
@@ -131,8 +131,8 @@ func (r *reuse) worthOf(h *record, now int64) float64 {
 // they also come more rarely as those grow in number.
 const (
 	shortestStudyGap = 16
-	longestStudyGap  = 1 << 14
-	studiesPerAge    = 64
+	longestStudyGap  = 1 << 17
+	studiesPerAge    = 16
 	freeRecords      = 1 << 16
 	recordsPerUse    = 2 // visited, beyond the free ones
 )
@@ -148,12 +148,14 @@ func (r *reuse) study(now int64) {
 	const memory = 2 // evidence fades over this many times the trace's age
 	oldest, fading := bandOf(now), float64(now-r.studiedAt)/float64(memory*now+1)
 	r.steady.fade(fading)
-	for _, c := range slices.Backward(r.classes) {
+	r.returned, r.late = r.returned/(1+fading+fading), r.late/(1+fading+fading)
+	for i := len(r.classes) - 1; i >= 0; i-- {
+		c := &r.classes[i]
 		if c.level == leaf {
 			c.closeTallies(oldest)
 			r.steady.score(c, oldest, traceAgeAt(now))
 		}
-		c.absorb(oldest, fading, &r.merits[c.level])
+		c.absorb(&r.classes[c.parent], oldest, fading, &r.merits[c.level])
 	}
 	r.studiedAt = now
 	r.studyAt = now + max(shortestStudyGap, min(now/studiesPerAge, longestStudyGap), (r.count-freeRecords)/recordsPerUse)
@@ -172,18 +174,15 @@ func (r *reuse) lastBand() int {
 func (r *reuse) estimate() {
 	const priorHits = 50
 	last := r.lastBand()
-	for l := byUses; l < levels; l++ {
+	for l := byGap; l < levels; l++ {
 		r.merits[l].weigh(last, everywhere(priorMerits[l]), priorHits)
 	}
 	r.steady.estimate(last, traceAgeAt(r.studiedAt))
-	// While most uses are first ones, the longest waits have yet to end.
-	const mostHope = 8
-	novelty := r.firstBytes / (r.allBytes + 1)
-	hope := mostHope * novelty * novelty
 	r.classes[0].estimateAlone(last)
-	for _, c := range r.classes[1:] {
-		if c.estimateFromParent(last, &r.merits[c.level]); c.level == leaf {
-			c.setWorths(last, traceAgeAt(r.studiedAt), hope, &r.steady)
+	for i := 1; i < len(r.classes); i++ {
+		c := &r.classes[i]
+		if c.estimateFromParent(&r.classes[c.parent], last, &r.merits[c.level]); c.level == leaf {
+			c.setWorths(last, traceAgeAt(r.studiedAt), r.hope(), &r.steady)
 		}
 	}
 }

@@ -51,7 +51,7 @@ func (s *steady) estimate(last int, traceAge float64) {
 	const (
 		unscaledHits = 50  // the weight of the guess that the scale is 1
 		undecided    = 0.5 // between the two accounts
-		priorHits    = 20
+		priorHits    = 10
 		// The first guess at luck weighs as much as so many things used once.
 		usualLuck, luckThings, mostLuck = 0.6, 10, 0.97
 	)

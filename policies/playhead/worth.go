@@ -12,11 +12,37 @@ func (a appraisal) grade() grade { return gradeOf(a.worth()) }
 // its next access counts, since that brings the segment back anyway.
 func (f *forecast) appraise(s segment) appraisal {
 	if !f.isPiece(s) {
-		return appraisal{reuse: f.objects.worth(uint32(s), f.tick)}
+		return appraisal{reuse: f.objects.worth(&f.records[s], f.tick)}
 	}
 	title := f.cache.TitleOf(s)
 	draw := f.drawOf(title)
-	return f.appraisePiece(s, f.titles[title].first, &draw)
+	return f.appraisePiece(s, f.titles[title].first, &draw, 0)
+}
+
+// appraiseFor is appraise for the segment that v has just accessed; v is nil for an object.
+func (f *forecast) appraiseFor(v *viewer, s segment) appraisal {
+	if v == nil {
+		return appraisal{reuse: f.objects.worth(&f.records[s], f.tick)}
+	}
+	return f.appraisePiece(s, v.film.first, &v.draw, 0)
+}
+
+// bid returns what is left of a missed segment's worth once the fee for storing
+// it is paid. A slim chance of a quick hit is worth much, but cannot pay a fee.
+func (f *forecast) bid(v *viewer, s segment, worth float64) float64 {
+	const slightFee = 1. / 16
+	fee := f.leavings.fee()
+	if fee < slightFee {
+		return worth
+	}
+	h := &f.records[s]
+	net := f.reuseOf(h).classes[h.class].worthAfter(fee)
+	if v != nil {
+		draw, openings := v.draw, &f.openings.classes[f.openings.records[v.film.title].class]
+		draw.openings = min(draw.openings, float32(openings.worthAfter(fee)/(1-fee)))
+		net += f.appraisePiece(s, v.film.first, &draw, fee).viewers
+	}
+	return min(worth, net*(1-fee))
 }
 
 // A line of viewers ends at this length, or once one of them is all but sure to come.
@@ -32,26 +58,26 @@ type wait struct {
 	// waiting for one who does.
 	missed, time float64
 	// best is the highest worth of any length of the line.
-	best float64
+	best, fee float64
 }
 
 func (w *wait) extend(chance, toReach, toLose float64) {
 	w.time += float64(w.missed * chance * toReach)
 	w.missed = float64(w.missed * (1 - chance))
-	if worth := (1 - w.missed) / (w.time + float64(w.missed*toLose)); worth > w.best {
+	if worth := (1 - w.missed - w.fee) / (w.time + float64(w.missed*toLose)); worth > w.best {
 		w.best = worth
 	}
 }
 
-func (f *forecast) appraisePiece(s, first segment, draw *draw) appraisal {
-	w := wait{missed: 1}
+func (f *forecast) appraisePiece(s, first segment, draw *draw, fee float64) appraisal {
+	w := wait{missed: 1, fee: fee}
 	if draw.viewers == 0 || f.awaitViewers(&w, s, first) {
 		f.awaitOpening(&w, s-first, draw)
 	}
 	if id := f.audience.earliest[s]; draw.viewers > 0 && id != 0 {
 		w.best += f.lingering.worth(&f.audience.viewers[id])
 	}
-	return appraisal{w.best, f.surprises.worth(uint32(s), f.tick)}
+	return appraisal{w.best, f.surprises.worth(&f.records[s], f.tick)}
 }
 
 // awaitViewers extends a wait by the nearest viewers behind s, and reports
