@@ -3,6 +3,8 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -75,7 +77,23 @@ func (r *runner) run(args []string) error {
 	if table == nil {
 		return err
 	}
-	return errors.Join(err, table.Print(r.command.OutOrStdout(), r.format))
+	r.pointToWindows(table)
+	return errors.Join(err, printResults(r.command, table, r.format))
+}
+
+// pointToWindows says where the windows are, since every format prints one row for a cell.
+func (r *runner) pointToWindows(table *reports.Table) {
+	windows := 0
+	for _, result := range table.Results() {
+		windows = max(windows, len(result.Windows))
+	}
+	where := "add --out DIR to get them in DIR/windows.parquet and windows.arrow, and drawn in the report"
+	if r.out != "" {
+		where = "they are in " + filepath.Join(r.out, "windows.parquet") + " and windows.arrow"
+	}
+	if windows > 0 {
+		say(r.command, fmt.Sprintf("each row printed is a cell's total, without its %d windows; %s", windows, where))
+	}
 }
 
 func (r *runner) runExperiment(path string, traces []string) error {
@@ -100,14 +118,13 @@ func (r *runner) runExperiment(path string, traces []string) error {
 		return err
 	}
 	table, outcome, err := r.execution.conduct(study, r.out)
-	var printErr error
-	switch output := r.command.OutOrStdout(); {
-	case outcome != nil && r.format == reports.Text:
-		printErr = outcome.Print(output, true)
-	case outcome != nil && r.format == reports.Markdown:
-		_, printErr = output.Write(outcome.Markdown())
-	case table != nil:
-		printErr = table.Print(output, r.format)
+	if table == nil {
+		return err
 	}
-	return errors.Join(err, printErr)
+	r.pointToWindows(table)
+	if outcome == nil || !isWorded(r.format) {
+		return errors.Join(err, printResults(r.command, table, r.format))
+	}
+	warnOfResults(r.command, table.Results(), false)
+	return errors.Join(err, printOutcome(r.command, table, outcome, r.format))
 }

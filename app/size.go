@@ -3,17 +3,13 @@ package app
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/app/internal/sizing"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/reports"
@@ -101,20 +97,12 @@ func (s *sizer) completeGoal() error {
 	return nil
 }
 
-func (s *sizer) checkOut() error {
-	if s.out == "" {
-		return nil
-	}
-	// Publishing would remove that run's files.
-	if _, err := os.Stat(filepath.Join(s.out, campaign.ManifestFile)); err == nil {
-		return fmt.Errorf("%s holds the results of a run; choose another --out", s.out)
-	}
-	return files.CheckFolder(s.out, sizing.ReportFile, sizing.AnswersFile, sizing.CurvesFile)
-}
-
 func (s *sizer) run(args []string) error {
 	sweep, err := s.sweep()
-	if err := cmp.Or(err, s.completeGoal(), s.checkOut()); err != nil {
+	if err := cmp.Or(err, s.completeGoal(), outFolder(s.command, s.out).Check(sizing.AnswersFile, sizing.CurvesFile)); err != nil {
+		return err
+	}
+	if err := allowCode(s.command, "", sweep.Policies); err != nil {
 		return err
 	}
 	s.execution.limitMemory()
@@ -130,12 +118,17 @@ func (s *sizer) run(args []string) error {
 			return err
 		}
 		warn(s.command, in.Name, more[0].Notes())
+		for _, study := range more {
+			if !isRead(s.command, s.format) {
+				warnOfDoubts(s.command, in.Name, study.Doubts())
+			}
+		}
 		studies = append(studies, more...)
 	}
 	if err := sizing.Print(s.command.OutOrStdout(), studies, s.format); err != nil || s.out == "" {
 		return err
 	}
-	if err := files.Publish(s.out, sizing.Files(studies)); err != nil {
+	if err := outFolder(s.command, s.out).Publish(sizing.Files(studies)); err != nil {
 		return err
 	}
 	say(s.command, "wrote "+filepath.Join(s.out, sizing.ReportFile))

@@ -13,8 +13,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/render/arrowfile"
+	"github.com/streamreplay/replay/internal/render/folder"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
@@ -63,7 +63,7 @@ func (t *Table) Save(dir string) error {
 	if err != nil {
 		return err
 	}
-	return files.Publish(dir, paths)
+	return folder.Out{Dir: dir}.Publish(paths)
 }
 
 // Load reads the table in a folder of results, or in its Arrow file.

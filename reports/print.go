@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/text"
 )
 
@@ -53,6 +54,9 @@ func (t *Table) printText(output io.Writer) error {
 			return err
 		}
 		fmt.Fprintf(&typed, "\n%s\n", text.Printable(study.headline()))
+		for _, line := range answer.Lines(study.Doubts()) {
+			fmt.Fprintln(&typed, text.Printable(line))
+		}
 	}
 	if len(t.results) == 0 {
 		typed.WriteString("No cells.\n")

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/internal/render/markdown"
@@ -28,6 +28,9 @@ func (t *Table) report(files map[string][]byte) []byte {
 	for i, s := range studies {
 		document.Heading(2, "In detail: "+s.title())
 		document.Paragraph("%s.", s.demand())
+		if settings := describeSettings(s.Results[0].Settings); settings != "" {
+			document.Paragraph("%s", settings)
+		}
 		document.List(s.notes())
 		gallery := gallery{document: &document, files: files}
 		if len(studies) > 1 {
@@ -37,9 +40,13 @@ func (t *Table) report(files map[string][]byte) []byte {
 		s.addTimelines(gallery)
 		document.Table(s.cellTable())
 	}
+	if len(studies) > 0 {
+		document.Paragraph("The best policy is the one that takes the fewest bytes from the origin for each byte that it delivers. " +
+			"One that prefetches can have the higher byte-hit ratio and still cost more.")
+	}
 	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return r.Offline }) {
 		document.Paragraph("Offline policies see the future, so no real cache can run them. They are there for scale: " +
-			"Gap is the share of the way from LRU's byte-hit ratio to the best offline one that a policy goes.")
+			"Gap is the share of the way from LRU's origin bytes to the best offline policy's that a policy goes.")
 	}
 	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return !math.IsNaN(r.ByteHitBound) }) {
 		document.Paragraph("The upper bound binds every policy that stores only the segments that it misses, and stores them whole. " +
@@ -56,12 +63,26 @@ type gallery struct {
 }
 
 func (g gallery) add(name string, figure chart.Figure) {
-	if g.files == nil {
+	// Every report has the byte-hit curves, so that a script can count on one figure.
+	if g.files == nil || isFlat(figure) && name != byteHitRatio.Name {
 		return
 	}
 	path := "figures/" + g.prefix + markdown.Slug(name) + ".svg"
 	g.files[path] = figure.SVG()
 	g.document.Image(figure.Title, path)
+}
+
+// isFlat reports whether a figure would show just one value, or none.
+func isFlat(figure chart.Figure) bool {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, series := range figure.Series {
+		for _, point := range series.Points {
+			if !math.IsNaN(point.Y) {
+				low, high = min(low, point.Y), max(high, point.Y)
+			}
+		}
+	}
+	return high-low <= 1e-9*math.Abs(low)
 }
 
 func (s study) addFigures(g gallery) {
@@ -73,11 +94,11 @@ func (s study) addFigures(g gallery) {
 	}
 }
 
-func (e entry) role() chart.Role {
+func roleOf(e answer.Entry) chart.Role {
 	switch {
 	case e[0].Offline:
 		return chart.Offline
-	case e[0].Policy == baseline:
+	case e[0].Policy == answer.Baseline:
 		return chart.Baseline
 	}
 	return chart.Ordinary
@@ -91,19 +112,19 @@ func (s study) curves(metric columns.Column) chart.Figure {
 		LogX: true, LowerIsBetter: metric.Better == columns.Lower,
 	}
 	lineOf := map[string]int{}
-	for _, policy := range groupBy(s.results, func(r *harness.Result) string { return r.Policy }) {
+	for _, policy := range s.Policies() {
 		lineOf[policy[0].Policy] = len(figure.Series)
-		figure.Series = append(figure.Series, chart.Series{Name: entry(policy).name(), Role: entry(policy).role()})
+		figure.Series = append(figure.Series, chart.Series{Name: policy.Name(), Role: roleOf(policy)})
 	}
-	for _, ranked := range s.sizes {
-		x := float64(ranked.bytes())
-		figure.XTicks = append(figure.XTicks, chart.Tick{At: x, Label: units.FormatBytes(ranked.bytes())})
+	for _, ranked := range s.Sizes {
+		x := float64(ranked.Bytes())
+		figure.XTicks = append(figure.XTicks, chart.Tick{At: x, Label: units.FormatBytes(ranked.Bytes())})
 		for _, e := range ranked {
-			var values []float64
-			for i := range e {
-				values = append(values, scale*metric.Value(&e[i]))
+			if !e.Sound() {
+				continue
 			}
-			estimate, line := numeric.EstimateOf(values), &figure.Series[lineOf[e[0].Policy]]
+			estimate := e.Estimate(func(r *harness.Result) float64 { return scale * metric.Value(r) })
+			line := &figure.Series[lineOf[e[0].Policy]]
 			line.Points = append(line.Points, chart.Point{X: x, Y: estimate.Mean, Low: estimate.Low, High: estimate.High})
 		}
 	}
@@ -117,8 +138,8 @@ func (s study) curves(metric columns.Column) chart.Figure {
 	} {
 		if column, found := columns.Find(reference.column); found {
 			line := chart.Series{Name: reference.name, Role: reference.role}
-			for _, ranked := range s.sizes {
-				line.Points = append(line.Points, chart.Point{X: float64(ranked.bytes()), Y: scale * column.Mean(ranked[0])})
+			for _, ranked := range s.Sizes {
+				line.Points = append(line.Points, chart.Point{X: float64(ranked.Bytes()), Y: scale * column.Mean(ranked[0])})
 			}
 			figure.Series = append(figure.Series, line)
 		}

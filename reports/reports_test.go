@@ -37,9 +37,9 @@ func printed(t *testing.T, table *reports.Table, format reports.Format) string {
 func TestTheReportOpensWithTheAnswer(t *testing.T) {
 	opening, _, _ := strings.Cut(strings.Join(strings.Fields(printed(t, table(t, "loop"), reports.Markdown)), " "), "In detail")
 	for _, want := range []string{
-		"mru has the best byte-hit ratio of the online policies at 2 of 2 sizes, up to 41.67 points above LRU",
-		"An infinite cache would reach a byte-hit ratio of 75.00%",
-		"| 2 B | mru | 41.67% | +41.67 |", "| 3 B | lru, mru | 75.00% | +0.00 |",
+		"mru is narrowly ahead of the other online policies at 1 of 2 sizes, with up to 41.7% fewer origin bytes than LRU",
+		"An infinite cache would reach a byte-hit ratio of 75.00%", "Warning: at 3 B, the cache never filled",
+		"| 2 B | mru | 7 B | 41.67% | 41.67% |", "| 3 B | lru, mru | 3 B | 0.00% | 75.00% |",
 	} {
 		if !strings.Contains(opening, want) {
 			t.Errorf("no %q in %s", want, opening)
@@ -101,6 +101,32 @@ func TestNamesStayText(t *testing.T) {
 			} else if err != nil {
 				t.Fatalf("%s: %v", path, err)
 			}
+		}
+	}
+}
+
+func TestStoredResultsGiveTheSameReport(t *testing.T) {
+	loop, dir := trial.Text(t, strings.Repeat("a\nb\nc\n", 40)), t.TempDir()
+	original := reports.NewTable(trial.Run(t, loop, "--policy lru,fifo --cache-size 2 --warmup 90 --layers 3"))
+	trial.Must(0, original.Save(dir))(t)
+	got := printed(t, trial.Must(reports.Load(dir))(t), reports.Markdown)
+	if want := printed(t, original, reports.Markdown); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	for _, want := range []string{"90 of 120 rows", "only 25% of the bytes are scored", "The warm-up is the first 90 rows. Videos have 3 equal layers.", "20 Mbit/s"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in %s", want, got)
+		}
+	}
+}
+
+func TestFiguresOfOneValueAreLeftOut(t *testing.T) {
+	loop := trial.Text(t, strings.Repeat("a\nb\nc\n", 4))
+	files := trial.Must(reports.NewTable(trial.Run(t, loop, "--policy lru,mru --cache-size 2,3 --layers 3")).Files())(t)
+	for name, drawn := range map[string]bool{"byte-hit-ratio": true, "transfer-cost": true, "starved-ratio": false, "spectrum": false, "mean-layers": false} {
+		path := "figures/" + name + ".svg"
+		if (files[path] != nil) != drawn || bytes.Contains(files[reports.ReportFile], []byte(path)) != drawn {
+			t.Errorf("%s should be drawn: %v", name, drawn)
 		}
 	}
 }

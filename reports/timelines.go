@@ -3,29 +3,30 @@ package reports
 import (
 	"fmt"
 
+	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
 // addTimelines draws what happens over time, at the middle cache size and the first seed.
 func (s study) addTimelines(g gallery) {
-	ranked := s.sizes[len(s.sizes)/2]
+	ranked := s.Sizes[len(s.Sizes)/2]
 	if len(ranked[0][0].Windows) > 0 {
 		for _, metric := range s.metrics() {
 			if metric.Unit == columns.Share || metric.Name == "spectrum" {
-				g.add(metric.Name+" over time", ranked.overTime(metric))
+				g.add(metric.Name+" over time", overTime(ranked, metric))
 			}
 		}
 	}
-	best, lru := ranked.bestOnline(), ranked.baseline()
+	best, lru := ranked.Best(), ranked.Baseline()
 	if best == nil {
 		best = ranked[0]
 	}
 	if len(best[0].Viewing) > 0 {
-		g.add("layers", best.layersOverTime(ranked))
+		g.add("layers", layersOverTime(best, ranked))
 	}
-	if lru != nil && len(lru[0].Viewing) > 0 && lru.name() != best.name() {
-		g.add("layers "+baseline, lru.layersOverTime(ranked))
+	if lru != nil && len(lru[0].Viewing) > 0 && lru.Name() != best.Name() {
+		g.add("layers "+answer.Baseline, layersOverTime(lru, ranked))
 	}
 }
 
@@ -42,16 +43,16 @@ func timeUnit(span float64) (name string, seconds float64) {
 	return "Seconds", 1
 }
 
-func (r ranking) overTime(metric columns.Column) chart.Figure {
+func overTime(r answer.Ranking, metric columns.Column) chart.Figure {
 	windows := r[0][0].Windows
 	unit, seconds := timeUnit(windows[len(windows)-1].WindowStart)
 	label, scale := metric.Axis()
 	figure := chart.Figure{
-		Title: metric.Label + " over time, with " + r.label(), XLabel: unit + " since the first request", YLabel: label,
+		Title: metric.Label + " over time, with " + r.Label(), XLabel: unit + " since the first request", YLabel: label,
 		LowerIsBetter: metric.Better == columns.Lower,
 	}
 	for _, e := range r {
-		series := chart.Series{Name: e.name(), Role: e.role()}
+		series := chart.Series{Name: e.Name(), Role: roleOf(e)}
 		for i, window := range e[0].Windows {
 			series.Points = append(series.Points, chart.Point{X: window.WindowStart / seconds, Y: scale * metric.Value(&e[0].Windows[i])})
 		}
@@ -60,7 +61,7 @@ func (r ranking) overTime(metric columns.Column) chart.Figure {
 	return figure
 }
 
-func (e entry) layersOverTime(among ranking) chart.Figure {
+func layersOverTime(e answer.Entry, among answer.Ranking) chart.Figure {
 	steps := e[0].Viewing
 	unit, seconds := timeUnit(steps[len(steps)-1].Second)
 	cached, delivered := chart.Series{Name: "cached", Role: chart.Featured, Steps: true}, chart.Series{Name: "delivered", Role: chart.Baseline, Steps: true}
@@ -69,7 +70,7 @@ func (e entry) layersOverTime(among ranking) chart.Figure {
 		delivered.Points = append(delivered.Points, chart.Point{X: step.Second / seconds, Y: float64(step.Delivered)})
 	}
 	return chart.Figure{
-		Title:  fmt.Sprintf("Layers of one viewing under %s, with %s", e.name(), among.label()),
+		Title:  fmt.Sprintf("Layers of one viewing under %s, with %s", e.Name(), among.Label()),
 		XLabel: unit + " into the viewing", YLabel: "Layers", Series: []chart.Series{cached, delivered},
 	}
 }

@@ -47,6 +47,9 @@ func List[T any](target *[]T, parse func(...string) ([]T, error), format func(T)
 	}
 	list := &flagValue{kind: "list", text: strings.Join(defaults, ",")}
 	list.set = func(text string) (err error) {
+		if err := units.CheckCommas(text); err != nil {
+			return err
+		}
 		for item := range strings.SplitSeq(text, ",") {
 			given = append(given, strings.TrimSpace(item))
 		}

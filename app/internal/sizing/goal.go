@@ -71,6 +71,9 @@ func parseValue(metric columns.Column, text string) (float64, error) {
 	if err != nil || !(value >= 0 && value <= most) {
 		return 0, fmt.Errorf("%s is %q, but it takes %s", metric.Name, text, takes)
 	}
+	if metric.Count != nil && value > 0 && value < 1 {
+		return 0, fmt.Errorf("%s is %q, but it is a count; for a share, use a ratio such as hit_ratio, byte_hit_ratio or delayed_start_ratio", metric.Name, text)
+	}
 	return value, nil
 }
 

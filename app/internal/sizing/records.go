@@ -103,7 +103,7 @@ func toCSV(records []record) []byte {
 	return output.Bytes()
 }
 
-// answersJSON is answersCSV with each answer's curve inside it.
+// answersJSON is answersCSV with each answer's curve and doubts inside it.
 func answersJSON(studies []*Study) []byte {
 	var answers [][]byte
 	for _, s := range studies {
@@ -113,7 +113,8 @@ func answersJSON(studies []*Study) []byte {
 				points = append(points, s.figures(p).json())
 			}
 			curve := field{name: "curve", value: "[" + string(bytes.Join(points, []byte(","))) + "]"}
-			answers = append(answers, append(s.answerRecord(a), curve).json())
+			doubts, _ := json.Marshal(append(s.commonDoubts(), s.doubtsOf(a)...)) // they are only strings
+			answers = append(answers, append(s.answerRecord(a), curve, field{name: "doubts", value: string(doubts)}).json())
 		}
 	}
 	return fmt.Appendf(nil, "[\n%s\n]\n", bytes.Join(answers, []byte(",\n")))

@@ -2,17 +2,12 @@ package sizing
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/engine/lrucurve"
-	"github.com/streamreplay/replay/internal/engine/rows"
-	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -95,30 +90,4 @@ func (r *replayer) grid() (sizes []int64) {
 		sizes = append(sizes, lrucurve.Round(int64(share*float64(content))))
 	}
 	return slices.Compact(slices.Sorted(slices.Values(sizes)))
-}
-
-// scoredSpan is the time from the end of the warm-up to the last arrival.
-func (r *replayer) scoredSpan(ctx context.Context) (time.Duration, error) {
-	set := (*rows.Set)(r.trace)
-	options := tape.Warmup(r.sweep.Warmup).Options((*rows.Set)(r.trace).Summary())
-	start, left := set.Summary().FirstTime+options.WarmupTime, options.WarmupRows
-	if left > 0 {
-		errFound := errors.New("found")
-		err := set.Scan(ctx, rows.Only(rows.Time), func(batch *rows.Batch) error {
-			if left < int64(batch.Len()) {
-				start = max(start, batch[rows.Time][left])
-				return errFound
-			}
-			left -= int64(batch.Len())
-			return nil
-		})
-		if err != nil && !errors.Is(err, errFound) {
-			return 0, err
-		}
-	}
-	span := set.Summary().LastTime - start
-	if span <= 0 || span > math.MaxInt64/int64(time.Microsecond) {
-		return 0, fmt.Errorf("%s: its scored rows span no time, or centuries, so their traffic cannot be scaled to a month; check the time column and --warmup", set.Name())
-	}
-	return time.Duration(span) * time.Microsecond, nil
 }

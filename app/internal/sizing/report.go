@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/internal/render/markdown"
@@ -51,6 +53,12 @@ func terminalText(studies []*Study) ([]byte, error) {
 		if err := s.answerTable().Print(&page); err != nil {
 			return nil, err
 		}
+		if doubts := answer.Lines(s.Doubts()); len(doubts) > 0 {
+			page.WriteByte('\n')
+			for _, line := range doubts {
+				fmt.Fprintln(&page, text.Printable(line))
+			}
+		}
 		if s.Goal.Prices != nil {
 			fmt.Fprintf(&page, "\n%s\n\n", costCaption)
 			if err := s.costTable().Print(&page); err != nil {
@@ -74,7 +82,7 @@ func report(studies []*Study, files files.Set) []byte {
 		document.Heading(2, s.title())
 		document.Paragraph("For each policy, %s.", s.question())
 		document.Table(s.answerTable())
-		document.List(append(s.remarks(), s.Notes()...))
+		document.List(slices.Concat(answer.Lines(s.Doubts()), s.remarks(), s.Notes()))
 		if files != nil {
 			for _, figure := range s.figuresToDraw() {
 				path := fmt.Sprintf("figures/%d-%s.svg", i+1, markdown.Slug(figure.YLabel))

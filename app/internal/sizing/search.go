@@ -16,7 +16,7 @@ type search struct {
 	claims []Point
 	// pricedFrom is the size from which that pass has found the cheapest, or 0.
 	pricedFrom int64
-	notes      map[int64][]string // by size
+	replayed   map[int64][]harness.Result // by size
 }
 
 func (s *search) find(size int64) (index int, tried bool) {
@@ -42,7 +42,7 @@ func (s *search) add(results []harness.Result) {
 			s.Notes = []string{"LRU's one-pass curve disagreed with a replay, so replays alone were used; please report this"}
 		}
 	}
-	s.notes[p.CacheBytes] = results[0].Notes
+	s.replayed[p.CacheBytes] = results
 	s.record(p)
 }
 
@@ -138,7 +138,9 @@ func (s *search) conclude() *Answer {
 	}
 	if chosen >= 0 {
 		answer.Status, answer.Chosen = Found, s.Curve[chosen]
-		answer.Notes = append(answer.Notes, s.notes[answer.Chosen.CacheBytes]...)
+		if answer.replays = s.replayed[answer.Chosen.CacheBytes]; len(answer.replays) > 0 {
+			answer.Notes = append(answer.Notes, answer.replays[0].Notes...)
+		}
 		return &answer
 	}
 	if answer.Status = NotReached; !goal.Target.metBy(s.study.Ceiling()) {

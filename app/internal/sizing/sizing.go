@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/answer"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -26,6 +29,8 @@ type Study struct {
 	// Grid is the sizes that every search starts from.
 	Grid    []int64
 	Answers []*Answer
+
+	clockDoubts []answer.Doubt
 }
 
 // Answer is the outcome for one policy.
@@ -40,6 +45,9 @@ type Answer struct {
 	// Curve is every size tried, ascending.
 	Curve []Point
 	Notes []string
+
+	// replays are those of the size found, one for each seed.
+	replays answer.Entry
 }
 
 // Status says whether a size was found.
@@ -112,7 +120,7 @@ func Run(ctx context.Context, t *trace.Trace, sweep harness.Sweep, goal Goal) (s
 		if slices.ContainsFunc(studies, func(s *Study) bool { return s.Infinite.Cell == r.study.Infinite.Cell }) {
 			continue
 		}
-		if err := r.answer(ctx); err != nil {
+		if err := r.solve(ctx); err != nil {
 			return nil, err
 		}
 		studies = append(studies, r.study)
@@ -137,13 +145,13 @@ func variantsOf(sweep harness.Sweep) (variants []harness.Sweep) {
 // prepare learns what is the same for every policy.
 func (r *replayer) prepare(ctx context.Context) (err error) {
 	study := r.study
-	if study.Goal.Prices != nil {
-		if study.Span, err = r.scoredSpan(ctx); err != nil {
-			return err
-		}
-	}
 	if study.Infinite, err = r.infinite(ctx); err != nil {
 		return err
+	}
+	if study.Goal.Prices != nil {
+		if err := r.prepareBill(ctx); err != nil {
+			return err
+		}
 	}
 	if target := study.Goal.Target; target != nil && math.IsNaN(study.Ceiling()) {
 		return fmt.Errorf("%s: %s does not apply to this run; choose another --target, or add --layers if it is a metric of layers", r.trace.Name(), target.Metric.Name)
@@ -152,12 +160,25 @@ func (r *replayer) prepare(ctx context.Context) (err error) {
 	return nil
 }
 
-// answer runs every policy's search side by side, so that each round's replays
+// prepareBill makes the bytes that are billed and the span those of the same rows.
+func (r *replayer) prepareBill(ctx context.Context) (err error) {
+	study, late := r.study, r.study.Infinite.Basis.LateRows
+	if study.Span, study.clockDoubts, err = BilledSpan(ctx, r.trace, r.sweep.Warmup, late > 0); err != nil || late == 0 {
+		return err
+	}
+	r.sweep.Warmup = harness.Warmup(tape.Warmup(r.sweep.Warmup).ByRow())
+	study.Infinite, err = r.infinite(ctx)
+	study.Infinite.Notes = append(study.Infinite.Notes, units.FormatCount(late)+
+		" rows after the warm-up are of viewings that began in it; they cost money, so they are scored here, though `replay run` leaves them out")
+	return err
+}
+
+// solve runs every policy's search side by side, so that each round's replays
 // share a tape and the workers.
-func (r *replayer) answer(ctx context.Context) error {
+func (r *replayer) solve(ctx context.Context) error {
 	var searches []*search
 	for _, spec := range r.sweep.Policies {
-		searches = append(searches, &search{study: r.study, Answer: Answer{Policy: spec.Text}, notes: map[int64][]string{}})
+		searches = append(searches, &search{study: r.study, Answer: Answer{Policy: spec.Text}, replayed: map[int64][]harness.Result{}})
 	}
 	if err := r.analyse(ctx, searches); err != nil {
 		return err

@@ -93,7 +93,12 @@ func TestNoSizeIsCheaperThanTheAnswer(t *testing.T) {
 	for percent := 1; percent <= 100; percent++ {
 		sizes += fmt.Sprintf(",%d%%", percent)
 	}
-	results := trial.Run(t, replayed, flags+sizes)
+	// Every row after the warm-up is billed, as a run would score it if it were a viewing of its own.
+	unlinked := trial.Requests(t, replayed)
+	for i := range unlinked {
+		unlinked[i].Viewing = ""
+	}
+	results := trial.Run(t, trial.Trace(t, unlinked), flags+sizes)
 	for target, least := range map[string]float64{"": 0, "byte_hit_ratio=0.85": 0.85} {
 		for _, a := range size(t, replayed, flags, target, prices).Answers {
 			cheapest := math.Inf(1)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
@@ -81,7 +82,9 @@ func (s *Study) ranked() []*Answer {
 		}
 		return float64(a.Chosen.CacheBytes)
 	}
-	return slices.SortedStableFunc(slices.Values(s.Answers), func(a, b *Answer) int { return cmp.Compare(key(a), key(b)) })
+	return slices.SortedStableFunc(slices.Values(s.Answers), func(a, b *Answer) int {
+		return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.Chosen.OriginBytes, b.Chosen.OriginBytes))
+	})
 }
 
 func (s *Study) answerTable() markdown.Table {
@@ -89,14 +92,22 @@ func (s *Study) answerTable() markdown.Table {
 	if s.Goal.Target != nil {
 		metric, value = s.Goal.Target.Metric, func(p Point) float64 { return p.Value }
 	}
+	origin := columns.Named("origin_bytes")[0]
 	table := markdown.Table{Header: []string{"Policy", "Cache", "Bytes", metric.Label}}
 	if s.Goal.Prices != nil {
 		table.Header = append(table.Header, "Disk", "Origin", "Total a month")
+	} else if metric.Name != origin.Name {
+		table.Header = append(table.Header, origin.Label)
 	}
 	for _, a := range s.ranked() {
 		p := a.Chosen
 		row := []string{a.label(), s.describe(p.CacheBytes), strconv.FormatInt(p.CacheBytes, 10), metric.Format(value(p)), money(p.DiskCost), money(p.OriginCost), money(p.Cost())}
-		if a.Status != Found {
+		if s.Goal.Prices == nil {
+			row[4] = origin.Format(p.OriginBytes)
+		}
+		if a.Status == Found && len(a.replays) > 0 && !a.replays.Sound() {
+			row = []string{a.label(), "cannot be sampled", "-", "-", "-", "-", "-"}
+		} else if a.Status != Found {
 			why := map[Status]string{AboveCeiling: "above the ceiling", NotReached: "not reached"}[a.Status]
 			row = []string{a.label(), why, "-", row[3] + " at best", "-", "-", "-"}
 		}
@@ -167,6 +178,12 @@ func (s *Study) remarks() (remarks []string) {
 		remarks = append(remarks,
 			fmt.Sprintf("Disk costs %.6g a GB for a month of 30 days, and the origin %.6g a GB sent. A GB is 10^9 bytes.", prices.Disk, prices.Origin),
 			fmt.Sprintf("The scored rows span %s, so their origin traffic is multiplied by %.6g.", units.FormatDuration(span), float64(Month)/float64(s.Span)))
+		if s.Span < 24*time.Hour {
+			remarks = append(remarks, "That is less than a day, so the cost is that of a month of such hours.")
+		}
+	}
+	if coverage := answer.Coverage(&s.Infinite); coverage != "" {
+		remarks = append(remarks, "With this warm-up, "+coverage+".")
 	}
 	return remarks
 }

@@ -50,10 +50,21 @@ func parseScaled(text string, suffixes ...string) (int64, bool) {
 }
 
 // ParseBytes reads a size such as 1.5GB, 512MiB or 1048576, rounding down.
+// A fraction with no unit to scale it is a slip, and an error.
 func ParseBytes(text string) (int64, error) {
 	bytes, ok := parseScaled(text, "b", "")
 	if !ok {
-		return 0, fmt.Errorf("%q is not a size; write it like 1048576, 512MiB or 1.5GB", text)
+		return 0, fmt.Errorf("%q is not a size; %swrite it like 1048576, 512MiB or 1.5GB", text, commaHint(text))
+	}
+	number, unit, _ := split(text)
+	switch typed := strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(text), unit)); {
+	case unit == "" && bytes == 0 && number.Sign() > 0:
+		share, _ := number.Mul(number, big.NewRat(100, 1)).Float64()
+		return 0, fmt.Errorf("%q is a fraction of a byte; did you mean %v%% or %sGB? A share needs its %%, and a size its unit", text, share, typed)
+	case !number.IsInt() && (unit == "" || strings.EqualFold(unit, "b")):
+		return 0, fmt.Errorf("%q is not a whole number of bytes; did you mean %sGB? A size needs its unit", text, typed)
+	case bytes == 0 && number.Sign() > 0:
+		return 0, fmt.Errorf("%q is less than a byte; check its unit", text)
 	}
 	return bytes, nil
 }

@@ -1,0 +1,60 @@
+package app
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/answer"
+	"github.com/streamreplay/replay/reports"
+	"github.com/streamreplay/replay/reports/columns"
+)
+
+// isWorded reports whether a format has room for doubts beside its answers.
+func isWorded(format reports.Format) bool {
+	return format == reports.Text || format == reports.Markdown
+}
+
+// isRead reports whether whoever ran the command sees the doubts on its standard output.
+func isRead(command *cobra.Command, format reports.Format) bool {
+	file, isFile := command.OutOrStdout().(*os.File)
+	return isWorded(format) && isFile && term.IsTerminal(int(file.Fd()))
+}
+
+// printResults prints a table, and sees that its doubts reach the user wherever that goes.
+func printResults(command *cobra.Command, table *reports.Table, format reports.Format) error {
+	if !isRead(command, format) {
+		warnOfResults(command, table.Results(), !isWorded(format))
+	}
+	return table.Print(command.OutOrStdout(), format)
+}
+
+// warnOfResults prints doubts on standard error, up to a screenful, and if asked what went unscored.
+func warnOfResults(command *cobra.Command, results []harness.Result, withCoverage bool) {
+	const mostStudies = 5
+	doubted := 0
+	for _, study := range answer.Studies(results) {
+		first, doubts := &study.Results[0], study.Doubts()
+		if coverage := answer.Coverage(first); withCoverage && coverage != "" {
+			say(command, columns.Title(first)+": "+coverage)
+		}
+		if len(doubts) == 0 {
+			continue
+		}
+		if doubted++; doubted <= mostStudies {
+			warnOfDoubts(command, columns.Title(first), doubts)
+		}
+	}
+	if doubted > mostStudies {
+		say(command, fmt.Sprintf("warning: %d more tables of results have doubts", doubted-mostStudies))
+	}
+}
+
+func warnOfDoubts(command *cobra.Command, subject string, doubts []answer.Doubt) {
+	for _, doubt := range doubts {
+		warn(command, subject, []string{doubt.String()})
+	}
+}

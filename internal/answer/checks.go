@@ -1,0 +1,210 @@
+package answer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/base/numeric"
+)
+
+// Each check returns a doubt, or nil. docs/doubts.md states their thresholds.
+
+func (s Study) incomplete() *Doubt {
+	seeds := len(groupBy(s.Results, func(r *harness.Result) uint64 { return r.Seed }))
+	due := len(s.Policies()) * len(s.Sizes) * seeds
+	if len(s.Results) >= due {
+		return nil
+	}
+	return Doubtf(Incomplete, "finish the run, or merge all its shards with `replay report`",
+		"only %d of %d cells have results, so the best may be missing", len(s.Results), due)
+}
+
+func unscored(r *harness.Result) *Doubt {
+	const mostLate, mostUnscored = 0.1, 2.0 / 3
+	b := r.Basis
+	switch late := float64(b.LateBytes) / float64(b.Bytes-b.UnscoredBytes+b.LateBytes); {
+	case late > mostLate:
+		return Doubtf(Unscored, "use a trace that goes on for longer after the warm-up",
+			"%s of the bytes after the warm-up are not scored, because their viewings began in it", percent(late))
+	case float64(b.UnscoredBytes) > mostUnscored*float64(b.Bytes):
+		return Doubtf(Unscored, "use a shorter --warmup", "only %s of the bytes are scored", percent(1-float64(b.UnscoredBytes)/float64(b.Bytes)))
+	}
+	return nil
+}
+
+func (r Ranking) all(holds func(*harness.Result) bool) bool {
+	for _, e := range r {
+		for i := range e {
+			if !holds(&e[i]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (r Ranking) nothingFits() *Doubt {
+	if r[0][0].CacheSize == "0" || !r.all(func(c *harness.Result) bool { return c.BytesHeld == 0 && c.Hits == 0 && !c.Basis.Sample.Cramped }) {
+		return nil
+	}
+	return Doubtf(NothingFits, "check the unit of --cache-size, or use a smaller --segment", "the cache stored nothing")
+}
+
+func (r Ranking) neverFilled() *Doubt {
+	untroubled := func(c *harness.Result) bool {
+		return c.Evictions == 0 && c.BytesHeld < c.CacheBytes && c.HitRatio == c.InfiniteHitRatio && c.Accesses > c.Hits
+	}
+	if r.Bytes() < r[0][0].ObjectBytes && !r.all(untroubled) {
+		return nil
+	}
+	return Doubtf(NeverFilled, "use a longer trace or a smaller cache",
+		"the cache never filled: it has room for all that the trace asks for, so no policy had to choose")
+}
+
+func (r Ranking) tooShort() *Doubt {
+	const mostFirstSights, enoughMisses, enoughTurns = 0.9, 1000, 10
+	e := r.Baseline()
+	if !e.Sound() {
+		e = r.Best()
+	}
+	if e == nil || r.Bytes() == 0 {
+		return nil
+	}
+	missed, first := e.Mean(misses), e.Mean(firstSights)
+	held := e.Mean(func(c *harness.Result) float64 { return float64(c.BytesHeld) })
+	turns, warmed := e.Mean(originBytes)/held, float64(e[0].Basis.UnscoredBytes) >= held
+	switch {
+	case missed > 0 && first >= mostFirstSights*missed && first <= missed && (missed < enoughMisses || turns < enoughTurns):
+		share := "all " + count(missed)
+		if first < missed {
+			share = count(first) + " of the " + count(missed)
+		}
+		return Doubtf(TooShort, "use a longer trace", "the trace is too short: %s misses of %s are first sights, which any cache would miss", share, e.Name())
+	case turns < 2 && !warmed && e[0].Basis.Rows > 0:
+		return Doubtf(TooShort, "use a longer trace, with a --warmup that fills the cache",
+			"the trace is too short: filling the cold cache is up to %s of what %s takes from the origin", percent(min(1, 1/turns)), e.Name())
+	}
+	return nil
+}
+
+func (r Ranking) smallSample() *Doubt {
+	const few, cure = 100, "use a larger --sample, or none"
+	if !(r[0][0].Sample > 0) || r[0][0].Basis.Rows == 0 {
+		return nil
+	}
+	// The most of any policy, since one that stores little says nothing of the room.
+	var held, missed float64
+	for _, e := range r {
+		held = max(held, e.Mean(func(c *harness.Result) float64 { return float64(c.Basis.Sample.SegmentsHeld) }))
+		missed = max(missed, e.Mean(func(c *harness.Result) float64 { return float64(c.Basis.Sample.Misses) }))
+	}
+	switch {
+	case held < few && r[0][0].Basis.Sample.Cramped:
+		return Doubtf(SmallSample, cure, "the sample is too small: its scaled cache holds only %s segments, so the estimates are rough", count(held))
+	case missed < few:
+		return Doubtf(SmallSample, cure, "the sample is too small: it has only %s misses, so the estimates are rough", count(missed))
+	}
+	return nil
+}
+
+func (r Ranking) unsamplable() *Doubt {
+	unsound := r.where(func(e Entry) bool { return !e.Sound() })
+	if len(unsound) == 0 {
+		return nil
+	}
+	return Doubtf(Unsamplable, "run without --sample",
+		"%s cannot be estimated soundly from this sample, having far fewer hits than the model that scales it up", listed(unsound.Names()))
+}
+
+func (r Ranking) tie() *Doubt {
+	winners := r.Winners()
+	if len(winners) < 2 || r.Bytes() == 0 {
+		return nil
+	}
+	best, hits := winners[0], func(c *harness.Result) float64 { return float64(c.Hits) }
+	score := bytes(best.Mean(originBytes)) + " from the origin"
+	if len(winners.where(func(e Entry) bool { return e.Mean(hits) != best.Mean(hits) })) == 0 {
+		score = count(best.Mean(hits)) + " hits of " + count(float64(best[0].Accesses)) + " and " + score
+	}
+	return Doubtf(Tie, "choose on other grounds, or try another trace", "%s tie, with %s", listed(winners.Names()), score)
+}
+
+func (r Ranking) closeLead() *Doubt {
+	best := r.Best()
+	near := r.rivals().where(func(e Entry) bool { return e.Burden() > best.Burden() && !Beats(best, e) })
+	if len(near) == 0 {
+		return nil
+	}
+	cure := "take them as equal, or use a longer trace"
+	if best[0].Sample > 0 {
+		cure = "run them without --sample"
+	} else if varies(best) || varies(near[0]) {
+		cure += " or more --seeds"
+	}
+	return Doubtf(CloseLead, cure, "the lead of %s over %s is within the noise: %s fewer origin bytes than %s",
+		best.Name(), listed(near.Names()), percent(1-best.Burden()/near[0].Burden()), near[0].Name())
+}
+
+func varies(e Entry) bool {
+	estimate := e.Estimate(burden)
+	return estimate.High > estimate.Low
+}
+
+// Beats reports whether a spares the origin more than b, by more than chance would.
+func Beats(a, b Entry) bool {
+	var leads []float64
+	for i := range a {
+		if j := slices.IndexFunc(b, func(c harness.Result) bool { return c.Seed == a[i].Seed }); j >= 0 {
+			leads = append(leads, burden(&b[j])-burden(&a[i]))
+		}
+	}
+	if len(leads) > 1 && numeric.EstimateOf(leads).Low <= 0 {
+		return false
+	}
+	// Seeds of one trace share its luck, so they are no more evidence than one. Generated traces are.
+	traces := len(groupBy(a, func(c *harness.Result) [2]int64 { return [2]int64{c.Basis.Bytes, c.ObjectBytes} }))
+	return 1-a.Burden()/b.Burden() > noise(a, b)/math.Sqrt(float64(traces))
+}
+
+// noise is the share of b's origin bytes by which a could lead on another trace like this one.
+// Two policies can differ only on misses that are not first sights. If they do on half of
+// those, each a coin's toss, it is two standard deviations. A row's accesses count as one toss.
+func noise(a, b Entry) float64 {
+	const leastOfSample = 0.05 // policies do not all scale alike
+	tosses := float64(b[0].Requests) / float64(b[0].Accesses)
+	open := max(0, a.Mean(misses)-a.Mean(firstSights)) + max(0, b.Mean(misses)-b.Mean(firstSights))
+	share := math.Sqrt(2*open/tosses) / max(b.Mean(misses), b.Mean(firstSights), 1)
+	if sample := b[0].Sample; sample > 0 {
+		return max(leastOfSample, share/math.Sqrt(min(1, sample*float64(len(b)))))
+	}
+	return share
+}
+
+func (r Ranking) lessQuality() *Doubt {
+	rivals := r.rivals()
+	if len(rivals) == 0 {
+		return nil
+	}
+	return Thinner(rivals[0], slices.MaxFunc(rivals, func(a, b Entry) int { return cmp.Compare(a.Mean(delivered), b.Mean(delivered)) }))
+}
+
+// Thinner doubts a best entry that gives viewers fewer bytes than another.
+func Thinner(best, other Entry) *Doubt {
+	const mostWithheld = 0.02
+	withheld := 1 - best.Mean(delivered)/other.Mean(delivered)
+	if !(withheld > mostWithheld) {
+		return nil
+	}
+	return Doubtf(LessQuality, "weigh its quality as well as its cost", "%s gives viewers %s fewer bytes than %s does", best.Name(), percent(withheld), other.Name())
+}
+
+func (r Ranking) wasteful() *Doubt {
+	best := r.Best()
+	if !(best.Burden() > 1.01) {
+		return nil
+	}
+	return Doubtf(Wasteful, "use a smaller --segment, or a policy that does not prefetch",
+		"no cache at all would do better: %s takes %.2f bytes from the origin for each that it delivers", best.Name(), best.Burden())
+}

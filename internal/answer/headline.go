@@ -1,0 +1,63 @@
+package answer
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/streamreplay/replay/harness"
+)
+
+// Headline answers "which policy?" in a sentence. It is empty where there were not two to choose from.
+func (s Study) Headline() string {
+	wins, contested := map[string][]Ranking{}, false
+	for _, ranked := range s.Sizes {
+		rivals, winners := ranked.rivals(), ranked.Winners()
+		if contested = contested || len(rivals) > 1; len(winners) < len(rivals) && ranked.neverFilled() == nil {
+			for _, name := range winners.Names() {
+				wins[name] = append(wins[name], ranked)
+			}
+		}
+	}
+	if !contested {
+		return ""
+	} else if len(wins) == 0 {
+		return "These results do not tell the online policies apart."
+	}
+	most := len(slices.MaxFunc(slices.Collect(maps.Values(wins)), func(a, b []Ranking) int { return len(a) - len(b) }))
+	leaders := Ranking(s.Policies()).where(func(e Entry) bool { return len(wins[e.Name()]) == most }).Names()
+	won := wins[leaders[0]]
+	sentence := leaders[0] + " is the best online policy"
+	if len(leaders) > 1 {
+		sentence = listed(leaders) + " each come first among the online policies"
+	} else if !slices.ContainsFunc(won, func(r Ranking) bool { return r.closeLead() == nil }) {
+		sentence = leaders[0] + " is narrowly ahead of the other online policies"
+	}
+	if len(s.Sizes) > 1 {
+		sentence += fmt.Sprintf(" at %d of %d sizes", most, len(s.Sizes))
+		if len(leaders) > 1 {
+			return sentence + "."
+		}
+	}
+	return sentence + scoreOf(won, len(s.Sizes) == 1) + "."
+}
+
+func scoreOf(won []Ranking, onlySize bool) string {
+	var saving float64
+	for _, ranked := range won {
+		if spared := ranked.Saving(ranked.Best()); spared > saving {
+			saving = spared
+		}
+	}
+	switch best := won[0].Best(); {
+	case onlySize:
+		score := ", with " + bytes(best.Mean(originBytes)) + " from the origin"
+		if saving > 0 {
+			score += ", " + percent(saving) + " less than LRU,"
+		}
+		return score + fmt.Sprintf(" and a byte-hit ratio of %.2f%%", 100*best.Mean(func(r *harness.Result) float64 { return r.ByteHitRatio }))
+	case saving > 0:
+		return ", with up to " + percent(saving) + " fewer origin bytes than LRU"
+	}
+	return ", by origin bytes"
+}
