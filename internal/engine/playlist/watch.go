@@ -1,0 +1,168 @@
+package playlist
+
+import "maps"
+
+const (
+	// pause is the longest that a player waits between pieces, in microseconds.
+	pause = 30e6
+	// lead is how many pieces one track may be ahead of another.
+	lead = 3
+	// fewestInStep is how many pieces two tracks must keep together for.
+	fewestInStep = 3
+)
+
+// habits counts how clients go through a title.
+type habits struct {
+	requests, entries int64
+	// steps are to the next piece, at a player's pace.
+	steps int64
+	// handovers go on under another name within the title, and restarts begin again under one.
+	handovers, restarts int64
+}
+
+func (h habits) seemsSeveral() bool {
+	return h.restarts >= 2 && h.restarts > h.handovers && 10*h.restarts >= h.entries
+}
+
+// run is a client's latest request for one track.
+type run struct {
+	*piece
+	time   int64
+	inStep int
+}
+
+// client has its latest run first.
+type client [4]run
+
+// change counts how clients came to one title straight from another.
+type change struct{ carriedOn, inStep, unrelated int64 }
+
+type watcher struct {
+	clients map[int64]*client
+	sweepAt int
+	changes map[[2]int32]change
+}
+
+// Watch takes the next request in time order, with its time in microseconds.
+func (l *Library) Watch(who, object, time int64) {
+	p := &l.pieces[object]
+	if p.certainty == notPiece {
+		return
+	}
+	c := l.client(who, time)
+	t := &l.titles[p.title]
+	t.requests++
+	own, inTitle := len(c)-1, false
+	for i := len(c) - 1; i >= 0; i-- {
+		if c[i].piece != nil && c[i].title == p.title {
+			if inTitle = true; c[i].track == p.track {
+				own = i
+			}
+		}
+	}
+	next := run{piece: p, time: time}
+	switch last := c[own]; {
+	case !inTitle:
+		t.entries++
+		l.enter(c, next)
+	case last.piece != nil && last.title == p.title && last.track == p.track && (last.query == p.query || p.position > t.first):
+		if p.position == last.position+1 && time-last.time <= pause {
+			t.steps++
+			next.inStep = l.keepStep(c[:own], next, last.inStep)
+		}
+	default:
+		t.switchTrack(c, p)
+	}
+	copy(c[1:own+1], c[:own])
+	c[0] = next
+}
+
+// client forgets those who have long been silent, so that memory follows the live ones.
+func (w *watcher) client(who, time int64) *client {
+	const silence = 30 * 60e6
+	c := w.clients[who]
+	if c != nil && time-c[0].time <= silence {
+		return c
+	}
+	if w.clients == nil {
+		w.clients, w.changes = map[int64]*client{}, map[[2]int32]change{}
+	}
+	if len(w.clients) >= w.sweepAt {
+		maps.DeleteFunc(w.clients, func(_ int64, c *client) bool { return time-c[0].time > silence })
+		w.sweepAt = 2*len(w.clients) + 1024
+	}
+	c = &client{}
+	w.clients[who] = c
+	return c
+}
+
+func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
+
+// carriesOn allows for a player that fetches its last piece again in the new rendition.
+func carriesOn(from, to *piece) bool {
+	return to.position == from.position+1 || to.position == from.position && to.position > 1
+}
+
+// enter notes what a client was at when it came to a title.
+func (l *Library) enter(c *client, next run) {
+	for _, last := range c {
+		if last.piece == nil || next.time-last.time > pause {
+			break
+		}
+		// Where both names tell the same quality, what differs is not the rendition.
+		if carriesOn(last.piece, next.piece) && (next.quality == 0 || next.quality != last.quality) && !l.areTracks(last.piece, next.piece, false) {
+			l.note(last.title, next.title, change{carriedOn: 1})
+			return
+		}
+	}
+	if last := c[0]; last.piece != nil && next.time-last.time <= pause {
+		l.note(last.title, next.title, change{unrelated: 1})
+	}
+}
+
+func (l *Library) note(a, b int32, more change) {
+	c := l.changes[pair(a, b)]
+	l.changes[pair(a, b)] = change{c.carriedOn + more.carriedOn, c.inStep + more.inStep, c.unrelated + more.unrelated}
+}
+
+// areTracks reports whether one of two pieces is sound and the other is not, by their names or perhaps their sizes.
+func (l *Library) areTracks(a, b *piece, bySize bool) bool {
+	const ratio = 4
+	x, y := &l.titles[a.title], &l.titles[b.title]
+	small, large := min(x.bytes/x.pieces, y.bytes/y.pieces), max(x.bytes/x.pieces, y.bytes/y.pieces)
+	return a.isSound() != b.isSound() || bySize && small <= large/ratio && (a.quality == 0 || b.quality == 0)
+}
+
+// keepStep counts how long a track has kept up with one of another title, which the client asked for since its last piece.
+func (l *Library) keepStep(since []run, next run, steps int) int {
+	for _, other := range since {
+		if apart := other.position - next.position; other.title != next.title && max(apart, -apart) <= lead && l.areTracks(other.piece, next.piece, true) {
+			if steps++; steps%fewestInStep == 0 {
+				l.note(other.title, next.title, change{inStep: 1})
+			}
+			return steps
+		}
+	}
+	return 0
+}
+
+// switchTrack notes a client's move to another name within a title.
+func (t *title) switchTrack(c *client, p *piece) {
+	restarts := p.position == t.first
+	for _, last := range c {
+		switch {
+		case last.piece == nil || last.title != p.title || last.isSound() != p.isSound():
+		case carriesOn(last.piece, p):
+			t.steps++
+			if last.quality == p.quality {
+				t.handovers++
+			}
+			return
+		default:
+			if restarts && last.position-p.position > lead && last.quality == p.quality {
+				t.restarts++
+			}
+			return
+		}
+	}
+}
