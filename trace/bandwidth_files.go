@@ -28,7 +28,16 @@ type BandwidthOptions struct {
 	PacketType string
 }
 
-// OpenBandwidth reads Parquet, CSV, Pensieve, Sabre, Mahimahi or ns-2 files,
+// BandwidthFormats lists what OpenBandwidth reads, by name. It tells them apart by content.
+func BandwidthFormats() (listed []FormatInfo) {
+	for _, f := range bandwidth.Formats() {
+		listed = append(listed, FormatInfo{Format(f.Name), f.Summary})
+	}
+	slices.SortFunc(listed, func(a, b FormatInfo) int { return cmp.Compare(a.Name, b.Name) })
+	return listed
+}
+
+// OpenBandwidth reads files of any of the BandwidthFormats,
 // plain or compressed, as one trace with the flows of them all.
 func OpenBandwidth(ctx context.Context, options BandwidthOptions, paths ...string) (*Bandwidth, error) {
 	if len(paths) == 0 {

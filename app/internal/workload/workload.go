@@ -116,7 +116,7 @@ func (d *Description) count(ctx context.Context, set *rows.Set) (partial []bool,
 	partial = make([]bool, len(d.counts))
 	var done, hits, requested int64
 	step := max(1, summary.Rows/moments)
-	err = set.Scan(ctx, rows.AllColumns, func(batch *rows.Batch) error {
+	err = set.Scan(ctx, rows.IdealColumns, func(batch *rows.Batch) error {
 		for i, object := range batch[rows.Object] {
 			length := batch[rows.Length][i]
 			fresh := seen.add(object, batch[rows.Offset][i], length)

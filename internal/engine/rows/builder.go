@@ -140,7 +140,11 @@ func (b *Builder) Finish(ctx context.Context, name string) (*Set, error) {
 		}
 		return nil, errors.New("there are no requests in it; a trace needs at least one row")
 	}
-	notes := b.notes()
+	inferred, err := b.inferPieces(ctx)
+	if err != nil {
+		return nil, err
+	}
+	notes := append(b.notes(), inferred...)
 	objectNames, titleNames := b.objects.names, b.titles.names
 	labels := Labels{&objectNames, &titleNames, &Names{}}
 	var signalled []int64

@@ -68,6 +68,17 @@ func (p *periods) finish() []Sample {
 	return append(p.samples, Sample{last.Time + length/2, last.Bitrate})
 }
 
+// file returns the one flow of a file, unless reading it failed.
+func (p *periods) file(description string, failure error) (File, error) {
+	if failure == nil && len(p.samples) == 0 {
+		failure = errEmpty
+	}
+	if failure != nil {
+		return File{}, failure
+	}
+	return File{[]Flow{{Samples: p.finish()}}, description}, nil
+}
+
 // collector sorts the rows of a table into flows, each timed from its first row.
 type collector struct {
 	// unusedColumns may be what tells rows of equal time apart.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/streamreplay/replay/trace/internal/source"
@@ -93,4 +94,10 @@ func firstContent(lines []line) (first line, found bool) {
 		}
 	}
 	return line{}, false
+}
+
+// content returns enough of the lines that are no comments to tell a format by.
+func content(lines []line) []line {
+	const enough = 200
+	return slices.DeleteFunc(slices.Clone(lines[:min(len(lines), enough)]), line.isComment)
 }

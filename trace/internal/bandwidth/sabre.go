@@ -38,10 +38,7 @@ func readSabre(ctx context.Context, input io.Reader) (File, error) {
 			return File{}, fmt.Errorf("period %d: %w", i+1, err)
 		}
 	}
-	if len(flow.samples) == 0 {
-		return File{}, errEmpty
-	}
-	return File{[]Flow{{Samples: flow.finish()}}, "Sabre in ms and kbit/s"}, ctx.Err()
+	return flow.file("Sabre in ms and kbit/s", ctx.Err())
 }
 
 func (p sabrePeriod) extend(flow *periods) error {

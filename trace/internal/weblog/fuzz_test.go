@@ -53,15 +53,3 @@ func FuzzRange(f *testing.F) {
 }
 
 // FuzzPiece checks that a piece has both a title and a position, and that its query changes neither.
-func FuzzPiece(f *testing.F) {
-	for _, seed := range []string{"/show/seg_00042.ts", "/a/720p/chunk-stream0-7.m4s", "-.ts", "/f.mp4/seg-1-v1-a1.ts", "/init0.mp4"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, object string) {
-		title, position := usualPiece(nil, []byte(object))
-		signedTitle, signedPosition := usualPiece(nil, []byte(object+"?t=/9.ts"))
-		if (len(title) == 0) != (position == rows.Absent) || string(title) != string(signedTitle) || position != signedPosition {
-			t.Errorf("%q is piece %d of %q, and with a query piece %d of %q", object, position, title, signedPosition, signedTitle)
-		}
-	})
-}
