@@ -3,8 +3,6 @@ package workload
 import (
 	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/units"
@@ -78,14 +76,6 @@ func (d *Description) Document() *markdown.Document {
 		document.List(d.Notes)
 	}
 	return &document
-}
-
-// CheckFolder refuses a folder where publishing Files would fail, or would remove a run's results.
-func CheckFolder(dir string) error {
-	if _, err := os.Stat(filepath.Join(dir, "results.arrow")); err == nil {
-		return fmt.Errorf("%s holds the results of a run; give inspect a folder of its own", dir)
-	}
-	return files.CheckFolder(dir, "report.md", "workload.json")
 }
 
 // Files returns a report, its figures, and the description as JSON.

@@ -41,7 +41,7 @@ func (n *name) shape() (hash uint64) {
 }
 
 func (s survey) add(n *name) {
-	if len(n.numbers) < 2 || n.certainty < likely {
+	if len(n.numbers) < 2 {
 		return
 	}
 	shape := n.shape()
@@ -86,7 +86,7 @@ func (s survey) read(n *name) reading {
 	for i, at := range n.numbers[:len(slots)-1] {
 		slot, w := slots[i], n.words[at]
 		_, isClock := clockOf(n.at(w))
-		if slot.stays == 0 && (isClock || w.end-w.start >= 6 && slot.moves >= 2) {
+		if slot.stays == 0 && (isClock || slot.latest >= 1e5 && slot.moves >= 2) {
 			r.moving |= 1 << at
 			continue
 		}

@@ -54,9 +54,9 @@ func NewLibrary(sizes []int64, appendName func(buffer []byte, object int) []byte
 	for i := range sizes {
 		if object = appendName(object[:0], i); len(object) > 0 {
 			n.parse(object)
-			like.add(&n)
-			if n.certainty > numbered || sizes[i] >= smallestUnmarked || n.isSound {
+			if n.certainty > numbered || n.certainty == numbered && sizes[i] >= smallestUnmarked {
 				l.pieces[i].certainty = n.certainty
+				like.add(&n)
 			}
 		}
 	}

@@ -45,8 +45,7 @@ func (n *name) at(w word) []byte { return n.lower[w.start:w.end] }
 // MayBePiece is a quick test, which most objects that are no pieces fail.
 func MayBePiece(object []byte) bool {
 	path, _, _ := bytes.Cut(object, []byte("?"))
-	file := bytes.LastIndexByte(path, '/') + 1
-	return endings[string(path[bytes.LastIndexByte(path, '.')+1:])] != neverPiece && slices.ContainsFunc(object[file:], isDigit)
+	return endings[string(path[bytes.LastIndexByte(path, '.')+1:])] != neverPiece && slices.ContainsFunc(object, isDigit)
 }
 
 func (n *name) parse(object []byte) {
@@ -71,11 +70,15 @@ func (n *name) parse(object []byte) {
 	hasTrack := n.readTracks()
 	hasPieceWord := slices.ContainsFunc(n.words, n.isPieceWord)
 	n.findNumbers(hasPieceWord)
-	if len(n.numbers) == 0 || kind == neverPiece || slices.ContainsFunc(n.words, func(w word) bool { return w.meaning == header }) {
+	isPieceEnding := kind == pieceEnding || kind == soundPieceEnding
+	if kind == neverPiece || slices.ContainsFunc(n.words, func(w word) bool { return w.meaning == header }) {
+		return
+	} else if len(n.numbers) == 0 {
+		n.lookFurther(object, isPieceEnding)
 		return
 	}
 	endsInCounter := !slices.ContainsFunc(n.words[n.numbers[len(n.numbers)-1]+1:], func(w word) bool { return w.meaning == unknown && !n.isTrackTag(w, true) })
-	switch isPieceEnding := kind == pieceEnding || kind == soundPieceEnding; {
+	switch {
 	case kind == otherEnding && !hasPieceWord:
 		n.certainty = numbered
 	case kind == otherEnding:
@@ -85,6 +88,24 @@ func (n *name) parse(object []byte) {
 	case hasTrack, isPieceEnding:
 		n.certainty = likely
 	default:
+		n.certainty = numbered
+	}
+}
+
+// lookFurther seeks the counter of a file with no number in its folder's name and its query.
+func (n *name) lookFurther(object []byte, isPieceEnding bool) {
+	for _, c := range object[len(n.text):] {
+		if c == '?' || c == '&' || c == '=' {
+			c = '_'
+		}
+		n.lower = append(n.lower, c)
+	}
+	n.text, n.query, n.film = object, nil, 0
+	n.file = bytes.LastIndexByte(n.lower[:max(n.file-1, 0)], '/') + 1
+	n.words, n.folderWords = n.split(n.words[:0], n.file, len(n.lower)), n.split(n.folderWords[:0], 0, n.file)
+	if n.findNumbers(false); len(n.numbers) > 0 && isPieceEnding {
+		n.certainty = likely
+	} else if len(n.numbers) > 0 {
 		n.certainty = numbered
 	}
 }

@@ -59,7 +59,8 @@ func (n *name) isOfTrack(w word, before meaning, afterCounter, isCounter bool) b
 }
 
 func isLanguage(word []byte) bool {
-	return len(word) >= 2 && len(word) <= 3 && !slices.ContainsFunc(word, isDigit)
+	return len(word) == 2 && !slices.ContainsFunc(word, isDigit) ||
+		isOneOf(word, "und", "eng", "spa", "fra", "fre", "deu", "ger", "ita", "por", "nld", "rus", "pol", "tur", "ara", "hin", "zho", "jpn", "kor")
 }
 
 // appendFolders leaves out those of a quality, and those at the end that name a track.

@@ -29,6 +29,28 @@ type run struct {
 	*piece
 	time   int64
 	inStep int
+	// The client has gone from piece to piece so many times, since then.
+	steps int
+	since int64
+	// unproven is a move from one title to another that counts once the run is long enough not to be chance.
+	unproven [2]int32
+}
+
+// follow makes a run the continuation of another.
+func (l *Library) follow(r *run, last run) {
+	r.steps, r.since = last.steps+int(r.position-last.position), last.since
+	moved := pair(last.title, r.title)
+	if r.steps < 2 || r.time == r.since {
+		if r.unproven = last.unproven; last.title != r.title {
+			r.unproven = moved
+		}
+		return
+	}
+	for _, move := range [][2]int32{last.unproven, moved} {
+		if move[0] != move[1] {
+			l.note(move[0], move[1], change{carriedOn: 1})
+		}
+	}
 }
 
 // client has its latest run first.
@@ -60,14 +82,15 @@ func (l *Library) Watch(who, object, time int64) {
 			}
 		}
 	}
-	next := run{piece: p, time: time}
+	next := run{piece: p, time: time, since: time}
 	switch last := c[own]; {
 	case !inTitle:
 		t.entries++
-		l.enter(c, next)
+		l.enter(c, &next)
 	case last.piece != nil && last.title == p.title && last.track == p.track && (last.query == p.query || p.position > t.first):
 		if p.position == last.position+1 && time-last.time <= pause {
 			t.steps++
+			l.follow(&next, last)
 			next.inStep = l.keepStep(c[:own], next, last.inStep)
 		}
 	default:
@@ -99,19 +122,19 @@ func (w *watcher) client(who, time int64) *client {
 func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 
 // carriesOn allows for a player that fetches its last piece again in the new rendition.
-func carriesOn(from, to *piece) bool {
-	return to.position == from.position+1 || to.position == from.position && to.position > 1
+func carriesOn(from run, to *piece) bool {
+	return to.position == from.position+1 || to.position == from.position && from.steps >= 2
 }
 
 // enter notes what a client was at when it came to a title.
-func (l *Library) enter(c *client, next run) {
+func (l *Library) enter(c *client, next *run) {
 	for _, last := range c {
 		if last.piece == nil || next.time-last.time > pause {
 			break
 		}
 		// Where both names tell the same quality, what differs is not the rendition.
-		if carriesOn(last.piece, next.piece) && (next.quality == 0 || next.quality != last.quality) && !l.areTracks(last.piece, next.piece, false) {
-			l.note(last.title, next.title, change{carriedOn: 1})
+		if carriesOn(last, next.piece) && (next.quality == 0 || next.quality != last.quality) && !l.areTracks(last.piece, next.piece, false) {
+			l.follow(next, last)
 			return
 		}
 	}
@@ -152,7 +175,7 @@ func (t *title) switchTrack(c *client, p *piece) {
 	for _, last := range c {
 		switch {
 		case last.piece == nil || last.title != p.title || last.isSound() != p.isSound():
-		case carriesOn(last.piece, p):
+		case carriesOn(last, p):
 			t.steps++
 			if last.quality == p.quality {
 				t.handovers++
