@@ -187,14 +187,14 @@ func TestChanceJoinsNoFilms(t *testing.T) {
 
 func TestDoubtfulTitlesAreWarnedOf(t *testing.T) {
 	for names, want := range map[string]string{
-		"/vod/FILM/{a|b}/pieceN.bin":               "fallen apart",
-		"/play?film=FILM&sq=N&rate=x":              "fallen apart",
-		"/live/FILM/2024/05/01/10/00/N-04000.ts":   "fallen apart",
-		"/live/FILM/UNIX/piece-4000.ts":            "fallen apart",
-		"/hls/seg_N.ts?film=FILM":                  "films may have merged",
-		"/vod/FILM/{mobile|desktop}/N.ts":          "were read as one title",
-		"/gallery/FILM/photoN.jpg":                 "",
-		"/vod/FILM/{360p|720p}/seg_N.ts?sign=HASH": "",
+		"/vod/FILM/{a|b}/pieceN.bin":                "fallen apart",
+		"/play?film=FILM&sq=N&rate=x":               "fallen apart",
+		"/live/FILM/2024/05/01/10/00/TIME-04000.ts": "fallen apart",
+		"/live/FILM/UNIX/piece-4000.ts":             "fallen apart",
+		"/hls/seg_N.ts?film=FILM":                   "films may have merged",
+		"/vod/FILM/{mobile|desktop}/N.ts":           "were read as one title",
+		"/gallery/FILM/photoN.jpg":                  "",
+		"/vod/FILM/{360p|720p}/seg_N.ts?sign=HASH":  "",
 	} {
 		notes := strings.Join(openFetches(t, trace.Options{Query: "keep"}, watching(names, "")).Notes(), "\n")
 		if !strings.Contains(notes, want) || strings.Contains(notes, "--video-pattern") != (want != "") {

@@ -91,9 +91,8 @@ func (f *Follower) carriesOn(r Request, own int) bool {
 	// Else it must be another track, come to where the viewer landed.
 	last := f.latest[own]
 	if r.Offset != 0 || min(r.Position, f.landed.Position) < 0 || r.Track == f.landed.Track ||
-		last.Track == r.Track && last.number > f.landed.number || f.count-f.landed.number > patience {
+		last.Track == r.Track && last.number > f.landed.number && isNear(last.Position, f.landed.Position) || f.count-f.landed.number > patience {
 		return false
 	}
-	apart := r.Position - f.landed.Position
-	return max(apart, -apart) <= lead || r.Track.isSound() != f.landed.Track.isSound()
+	return isNear(r.Position, f.landed.Position) || r.Track.isSound() != f.landed.Track.isSound()
 }

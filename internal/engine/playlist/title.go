@@ -44,7 +44,7 @@ func (n *name) isOfTrack(w word, before meaning, afterCounter, isCounter bool) b
 	text := n.at(w)
 	number, isNumber := numberOf(text)
 	switch {
-	case isTagged(text, "stream", "w", "b"), afterCounter && (isNumber || n.isTrackTag(w, true)):
+	case isTagged(text, "stream", "w", "b"), afterCounter && (isNumber || isHash(text) || n.isTrackTag(w, true)):
 		return true
 	case before == unknown:
 		return false

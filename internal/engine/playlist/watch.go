@@ -119,6 +119,8 @@ func (w *watcher) client(who, time int64) *client {
 	return c
 }
 
+func isNear(a, b int64) bool { return max(a-b, b-a) <= lead }
+
 func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 
 // carriesOn allows for a player that fetches its last piece again in the new rendition.
@@ -159,7 +161,7 @@ func (l *Library) areTracks(a, b *piece, bySize bool) bool {
 // keepStep counts how long a track has kept up with one of another title, which the client asked for since its last piece.
 func (l *Library) keepStep(since []run, next run, steps int) int {
 	for _, other := range since {
-		if apart := other.position - next.position; other.title != next.title && max(apart, -apart) <= lead && l.areTracks(other.piece, next.piece, true) {
+		if other.title != next.title && isNear(other.position, next.position) && l.areTracks(other.piece, next.piece, true) {
 			if steps++; steps%fewestInStep == 0 {
 				l.note(other.title, next.title, change{inStep: 1})
 			}
