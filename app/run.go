@@ -22,12 +22,13 @@ import (
 func init() { register(runCommand) }
 
 type runner struct {
-	command   *cobra.Command
-	input     input
-	sweep     func() (harness.Sweep, error)
-	execution *execution
-	out       string
-	format    reports.Format
+	command    *cobra.Command
+	input      input
+	sweep      func() (harness.Sweep, error)
+	deployment *settings.Deployment
+	execution  *execution
+	out        string
+	format     reports.Format
 	// commandLine is the same flags, as they override an experiment.
 	commandLine experiment.CommandLine
 }
@@ -44,7 +45,8 @@ func runCommand() *cobra.Command {
 		Args: needs("a trace or an experiment"),
 	}
 	flags := command.Flags()
-	r := &runner{command: command, sweep: settings.BindSweep(flags)}
+	r := &runner{command: command}
+	r.sweep, r.deployment = settings.BindDeployed(flags)
 	bindFolder(command, &r.out, "write the results, a report and figures to this `folder`")
 	bindFormat(command, &r.format, "how to print the results", reports.Text, reports.Markdown, reports.CSV, reports.JSON)
 	r.execution = bindExecution(command)
@@ -62,6 +64,7 @@ func (r *runner) run(args []string) error {
 	if err != nil {
 		return err
 	}
+	r.input.follow(r.command, r.deployment, args)
 	resolved, err := settings.ResolveInputs(r.command.Context(), *r.input.options, args)
 	if err != nil {
 		return err

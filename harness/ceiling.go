@@ -44,7 +44,7 @@ func (c *ceiling) finish(j *job) (complete []*job) {
 	for _, cell := range c.waiting {
 		result := &cell.result
 		result.InfiniteHitRatio, result.InfiniteByteHitRatio = c.job.result.HitRatio, c.job.result.ByteHitRatio
-		if result.ByteHitBound = math.NaN(); c.bound != nil {
+		if result.ByteHitBound = math.NaN(); c.bound != nil && result.Edges == 1 {
 			result.ByteHitBound = c.bound.ByteHitRatio(result.CacheBytes)
 		}
 	}

@@ -13,19 +13,21 @@ import (
 	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/internal/engine/sampling"
+	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
 )
 
 // job replays a cell, or measures a ceiling.
 type job struct {
-	cell      Cell
-	index     int
-	spec      policies.Spec
-	settings  proxy.Settings
-	miniature *sampling.Miniature // nil without a sample
-	reel      *reel
-	memory    int64
+	cell       Cell
+	index      int
+	spec       policies.Spec
+	settings   proxy.Settings
+	miniature  *sampling.Miniature // nil without a sample
+	reel       *reel
+	deployment *deployment // nil for one ideal cache
+	memory     int64
 
 	ceiling *ceiling
 
@@ -59,7 +61,7 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 		j.reel.recording.Wait() // so that the first sample does not compete with it
 		j.reference = append(j.reference, machine.Yardstick())
 	}
-	outcome, err := proxy.Replay(ctx, recorded, settings, builderOf(j.spec))
+	outcome, modelled, err := j.play(ctx, recorded, settings)
 	if err != nil {
 		return err
 	}
@@ -74,10 +76,27 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 		j.result.ElapsedSamples, j.result.ReferenceSamples = j.timings, j.reference
 	}
 	j.annotate(sweep, recorded, &outcome)
+	if j.cell.Server == (Server{}).String() {
+		j.result.Notes = append(j.result.Notes, ignoredByIdeal(j.reel.subject.whole)...)
+	}
+	if modelled != nil {
+		j.result.scoreServer(&modelled.Counts)
+		j.result.Basis.Verdicts, j.result.Notes = modelled.Verdicts, append(j.result.Notes, modelled.Notes...)
+	}
 	if j.measuresBound() {
 		j.ceiling.bound, err = bound.Measure(ctx, recorded)
 	}
 	return err
+}
+
+// play returns a server's outcome too, unless the cell is one ideal cache.
+func (j *job) play(ctx context.Context, recorded *tape.Tape, settings proxy.Settings) (proxy.Outcome, *server.Outcome, error) {
+	if j.deployment == nil {
+		outcome, err := proxy.Replay(ctx, recorded, settings, builderOf(j.spec))
+		return outcome, nil, err
+	}
+	modelled, err := j.deployment.replay(ctx, j, recorded, settings)
+	return proxy.Outcome{Counts: modelled.Counts.Counts, Notes: modelled.PolicyNotes}, &modelled, err
 }
 
 func (j *job) measuresBound() bool {

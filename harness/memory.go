@@ -50,7 +50,11 @@ func (r *reel) sharedBytes() int64 {
 func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (*semaphore.Weighted, error) {
 	var ample int64
 	for _, r := range reels {
-		ample += r.sharedBytes() + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*int64(r.segments))
+		var most int64
+		for _, j := range r.jobs {
+			most = max(most, j.segments())
+		}
+		ample += r.sharedBytes() + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*most)
 	}
 	if s.Memory == 0 || len(reels) == 0 || machine.MemoryOverhead+machine.HeapInUse()+ample <= s.Memory {
 		return nil, nil
@@ -117,10 +121,13 @@ func (r *reel) measureJobs(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if j.deployment != nil {
+			perSegment += serverBytesPerSegment
+		}
 		if j.measuresBound() {
 			perSegment = max(perSegment, boundBytesPerSegment/growthMargin)
 		}
-		j.memory = jobBuffers + int64(growthMargin*perSegment*float64(r.segments))
+		j.memory = jobBuffers + int64(growthMargin*perSegment*float64(j.segments()))
 	}
 	return nil
 }

@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/trace"
@@ -14,6 +16,7 @@ import (
 
 // choice is one item from each of a sweep's lists.
 type choice struct {
+	server     server.Spec
 	segmenting Segmenting
 	bandwidth  *trace.Bandwidth
 	playout    Playout
@@ -23,6 +26,18 @@ type choice struct {
 }
 
 func (s *Sweep) choices() (all []choice) {
+	for _, spec := range s.servers() {
+		all = s.appendChoices(all, spec)
+	}
+	return all
+}
+
+func (s *Sweep) appendChoices(all []choice, under server.Spec) []choice {
+	sizes := s.CacheSizes
+	if bytes := under.Capacity(); bytes > 0 {
+		sizes = []CacheSize{{text: under.Value("max_size"), bytes: bytes}}
+	}
+	specs := slices.DeleteFunc(slices.Clone(s.Policies), func(spec policies.Spec) bool { return !s.runsUnder(under, spec) })
 	bandwidths := s.Bandwidths
 	if len(bandwidths) == 0 {
 		bandwidths = []*trace.Bandwidth{nil}
@@ -30,10 +45,10 @@ func (s *Sweep) choices() (all []choice) {
 	for _, segmenting := range s.Segments {
 		for _, bandwidth := range bandwidths {
 			for _, playout := range s.Playouts {
-				for _, size := range s.CacheSizes {
-					for _, spec := range s.Policies {
+				for _, size := range sizes {
+					for _, spec := range specs {
 						for _, seed := range s.Seeds {
-							all = append(all, choice{segmenting, bandwidth, playout, size, spec, seed})
+							all = append(all, choice{under, segmenting, bandwidth, playout, size, spec, seed})
 						}
 					}
 				}
@@ -46,7 +61,7 @@ func (s *Sweep) choices() (all []choice) {
 func (c choice) cell() Cell {
 	cell := Cell{
 		Policy: c.spec.Text, CacheSize: c.size.text, Segment: c.segmenting.String(), Playout: c.playout.String(),
-		Seed: c.seed, Offline: c.spec.Definition.Offline(),
+		Seed: c.seed, Offline: c.spec.Definition.Offline(), Server: c.server.Text(), Edges: 1,
 	}
 	if c.bandwidth != nil {
 		cell.Bandwidth = c.bandwidth.Name
@@ -69,6 +84,15 @@ type planner struct {
 	subject *subject
 	reels   []*reel
 	links   map[*trace.Bandwidth]*proxy.Link
+
+	traffic     *server.Traffic           // nil until a server is modelled
+	deployments map[[2]string]*deployment // by server and segmenting
+	ceilings    map[ceilingKey]*ceiling
+}
+
+type ceilingKey struct {
+	reel               *reel
+	bandwidth, playout string
 }
 
 // plan returns a reel for each cut.
@@ -85,28 +109,45 @@ func (s *Sweep) plan(ctx context.Context, subject *subject) ([]*reel, error) {
 		}
 		p.links[bandwidth] = proxy.TracedLink(s.OriginRTT, samplesOf(bandwidth)...)
 	}
-	var current *reel
-	var above *ceiling
+	p.deployments, p.ceilings = map[[2]string]*deployment{}, map[ceilingKey]*ceiling{}
 	for index, c := range s.choices() {
 		if s.Skip != nil && s.Skip(index) {
 			continue
 		}
-		if c.segmenting = Segmenting(tape.Segmenting(c.segmenting).Resolve(summary)); current == nil || current.segmenting != c.segmenting {
-			var err error
-			if current, err = p.newReel(ctx, c.segmenting); err != nil {
-				return nil, err
-			}
+		if err := p.add(ctx, index, c); err != nil {
+			return nil, err
 		}
-		next := p.newJob(current, c)
-		next.index, current.jobs = index, append(current.jobs, next)
-		if above == nil || above.job.reel != current || above.job.cell.Bandwidth != next.cell.Bandwidth || above.job.cell.Playout != next.cell.Playout {
-			c.spec, c.size = infiniteCache, CacheSize{text: "unlimited", bytes: math.MaxInt64}
-			above = &ceiling{job: p.newJob(current, c)}
-			above.job.ceiling, current.jobs = above, append(current.jobs, above.job)
-		}
-		next.ceiling = above
 	}
 	return p.reels, nil
+}
+
+func (p *planner) add(ctx context.Context, index int, c choice) (err error) {
+	key, segmenting := [2]string{c.server.Text(), c.segmenting.String()}, tape.Segmenting(c.segmenting).Resolve(p.subject.whole)
+	if p.sweep.isModelled(c.server) && p.deployments[key] == nil {
+		if p.deployments[key], err = p.newDeployment(ctx, c); err != nil {
+			return err
+		}
+	}
+	d := p.deployments[key]
+	if c.segmenting = Segmenting(segmenting); d != nil {
+		c.segmenting = d.segmenting
+	}
+	r, err := p.reelOf(ctx, c.segmenting)
+	if err != nil {
+		return err
+	}
+	next := p.newJob(r, c)
+	if next.index, r.jobs = index, append(r.jobs, next); d != nil {
+		d.join(next)
+	}
+	above := ceilingKey{r, next.cell.Bandwidth, next.cell.Playout}
+	if p.ceilings[above] == nil {
+		c.spec, c.size = infiniteCache, CacheSize{text: "unlimited", bytes: math.MaxInt64}
+		made := &ceiling{job: p.newJob(r, c)}
+		made.job.ceiling, r.jobs, p.ceilings[above] = made, append(r.jobs, made.job), made
+	}
+	next.ceiling = p.ceilings[above]
+	return nil
 }
 
 func samplesOf(bandwidth *trace.Bandwidth) [][]proxy.RateSample {
@@ -119,7 +160,10 @@ func samplesOf(bandwidth *trace.Bandwidth) [][]proxy.RateSample {
 	return flows
 }
 
-func (p *planner) newReel(ctx context.Context, segmenting Segmenting) (r *reel, err error) {
+func (p *planner) reelOf(ctx context.Context, segmenting Segmenting) (r *reel, err error) {
+	if known := slices.IndexFunc(p.reels, func(r *reel) bool { return r.segmenting == segmenting }); known >= 0 {
+		return p.reels[known], nil
+	}
 	r = &reel{subject: p.subject, set: p.subject.replayed, segmenting: segmenting, options: p.subject.recording(p.sweep.Warmup)}
 	r.cut, r.options.Window = tape.Segmenting(segmenting).Cut(p.subject.whole, p.sweep.AssumedBitrate), p.sweep.Window.Microseconds()
 	if r.segments, err = tape.CountSegments(r.set.Objects(), r.cut); err == nil {

@@ -82,7 +82,7 @@ func (p *memoryProbe) close() {
 func (p *memoryProbe) perSegment(ctx context.Context, spec policies.Spec, thins bool, share float64) (float64, error) {
 	const mostHalvings = 7
 	key := probed{spec.Text, thins, int(max(0, min(mostHalvings, math.Floor(-math.Log2(share)))))}
-	if bytes, known := p.measured[key]; known {
+	if bytes, known := p.measured[key]; known || isOwn(spec) {
 		return bytes, nil
 	}
 	settings := completeSettings(proxy.Settings{Capacity: p.set.Summary().ObjectBytes >> key.halvings}, spec.Definition.Needs, p.set.Summary())

@@ -19,7 +19,13 @@ type Cell struct {
 	Seed      uint64
 	// Offline is set if the policy saw the future.
 	Offline bool
+	// Server is as typed. CacheBytes is each edge's, and ShieldBytes is 0 without a shield.
+	Server             string
+	Edges, ShieldBytes int64
 }
+
+// NoCount stands for a count that does not apply, or that a stored result lacks.
+const NoCount = -1
 
 // Result is the metrics of one cell, as docs/metrics.md defines them. A number
 // that does not apply is NaN.
@@ -57,6 +63,17 @@ type Result struct {
 
 	// Sample is the share of the titles that the figures were estimated from, or NaN if they are exact.
 	Sample float64
+
+	// OriginRequests includes conditional ones. OriginOffload is 1 - OriginBytes/BytesRequested.
+	OriginRequests int64
+	OriginOffload  float64
+	// These say why each byte was fetched, and sum to OriginBytes. They are NoCount for one ideal cache.
+	OriginBytesFirst, OriginBytesEvicted, OriginBytesRefused, OriginBytesExpired int64
+	OriginBytesInactive, OriginBytesUncacheable, OriginBytesConcurrent           int64
+	// What the edges asked of the shield, and got. They are NoCount without one.
+	ShieldRequests, ShieldBytesSent int64
+	// PeakBytesHeld is the most that the edges held together after the warm-up.
+	PeakBytesHeld int64
 
 	// ElapsedSamples holds each timing of a repeated cell; Elapsed is then their
 	// median. ReferenceSamples time a fixed workload just before each.
@@ -103,7 +120,11 @@ func (s *Sweep) score(cell Cell, counts *proxy.Counts) Result {
 		QualityHitRatio: counts.QualityHits / float64(counts.Accesses),
 		Spectrum:        math.NaN(), MeanLayers: math.NaN(), LayerChanges: math.NaN(), StarvedRatio: math.NaN(),
 		SegmentsHeld: counts.SegmentsHeld, BytesHeld: counts.BytesHeld, Evictions: counts.Evictions,
-		Elapsed: counts.Elapsed.Seconds(),
+		Elapsed: counts.Elapsed.Seconds(), PeakBytesHeld: counts.PeakBytesHeld,
+		OriginRequests: counts.OriginRequests, OriginOffload: 1 - ratio(counts.OriginBytes, counts.Bytes),
+		OriginBytesFirst: NoCount, OriginBytesEvicted: NoCount, OriginBytesRefused: NoCount, OriginBytesExpired: NoCount,
+		OriginBytesInactive: NoCount, OriginBytesUncacheable: NoCount, OriginBytesConcurrent: NoCount,
+		ShieldRequests: NoCount, ShieldBytesSent: NoCount,
 	}
 	if layered := counts.Layered; s.Layers > 0 {
 		result.Spectrum, result.MeanLayers = layered.Spectrum/float64(layered.Viewings), layered.MeanLayers/float64(layered.Viewings)

@@ -115,6 +115,7 @@ func runSubject(ctx context.Context, t *trace.Trace, sweep Sweep, seed uint64) (
 			}
 		}
 	}
+	slices.SortFunc(cells, func(a, b *job) int { return a.index - b.index })
 	return cells, nil
 }
 

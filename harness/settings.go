@@ -19,8 +19,11 @@ type CacheSize struct {
 	percent *units.Percent
 }
 
-// ParseCacheSize reads a size such as "1.5GB", "512MiB", "1048576" or "10%".
+// ParseCacheSize reads a size such as "1.5GB", "512MiB", "1048576" or "10%", or "unlimited", which is 1 EiB.
 func ParseCacheSize(text string) (CacheSize, error) {
+	if text == "unlimited" {
+		return CacheSize{text: text, bytes: 1 << 60}, nil
+	}
 	if strings.HasSuffix(text, "%") {
 		percent, err := units.ParsePercent(text)
 		return CacheSize{text: text, percent: &percent}, err

@@ -27,6 +27,14 @@ type Sweep struct {
 	// Layers cuts every video into that many equal layers; with 0, any share can be served.
 	Layers int
 
+	// Servers each have cells of their own; with none, the server is ideal. A named one, such as
+	// nginx, evicts as it really does under the policy "own", and OnlyOwnEviction spares it the other policies.
+	Servers         []Server
+	OnlyOwnEviction bool
+	// Edges and Shield, if it is set, make tiers. CacheSizes are then each edge's.
+	Edges  Edges
+	Shield *Shield
+
 	// CostRatio is the cost of a byte from the origin over that of one to a viewer.
 	CostRatio float64
 	// OriginRTT and OriginRate, in bit/s, set the delay of a missed start.
@@ -70,7 +78,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// ParsePolicies reads policy specs, where "all" stands for every registered policy.
+// ParsePolicies reads policy specs, where "all" stands for every registered policy,
+// and "own" for a named server's own eviction.
 func ParsePolicies(texts ...string) ([]policies.Spec, error) {
 	var expanded []string
 	for _, text := range texts {
@@ -82,7 +91,7 @@ func ParsePolicies(texts ...string) ([]policies.Spec, error) {
 			expanded = append(expanded, definition.Name)
 		}
 	}
-	return parseDistinct(expanded, policies.Parse)
+	return parseDistinct(expanded, parsePolicy)
 }
 
 // ParseCacheSizes is ParseCacheSize for a list.
@@ -120,7 +129,7 @@ func (s *Sweep) Settings() string {
 	if s.Sample.share > 0 {
 		settings += " sample=" + s.Sample.text
 	}
-	return settings
+	return settings + s.tierSettings()
 }
 
 const (
@@ -132,7 +141,7 @@ const (
 // Check reports a setting that Run would refuse whatever the trace.
 func (s *Sweep) Check() error {
 	cells := float64(max(1, len(s.Bandwidths)))
-	for _, count := range []int{len(s.Policies), len(s.CacheSizes), len(s.Segments), len(s.Playouts), len(s.Seeds)} {
+	for _, count := range []int{len(s.Policies), len(s.CacheSizes), len(s.Segments), len(s.Playouts), len(s.Seeds), len(s.servers())} {
 		cells *= float64(count)
 	}
 	switch {
@@ -151,5 +160,5 @@ func (s *Sweep) Check() error {
 	case s.Workers < 0 || s.Repeat < 0 || s.Memory < 0:
 		return errors.New("workers, repeat and memory cannot be negative")
 	}
-	return nil
+	return s.checkServers()
 }

@@ -59,7 +59,7 @@ func encode(layout []columns.Column, results []harness.Result, metadata map[stri
 		case column.Seed != nil:
 			values = gather(array.NewUint64Builder(pool), results, column.Seed, nil)
 		case column.Count != nil:
-			values = gather(array.NewInt64Builder(pool), results, column.Count, nil)
+			values = gather(array.NewInt64Builder(pool), results, column.Count, column.IsNull)
 		default:
 			values = gather(array.NewFloat64Builder(pool), results, column.Measure, math.IsNaN)
 		}
@@ -98,13 +98,13 @@ func decode(layout []columns.Column, record arrow.Record) ([]harness.Result, err
 		var ok bool
 		switch {
 		case column.Text != nil:
-			ok = scatter(values, results, column.Text, "")
+			ok = scatter(values, results, column.Text, column.NullText)
 		case column.Flag != nil:
 			ok = scatter(values, results, column.Flag, false)
 		case column.Seed != nil:
 			ok = scatter(values, results, column.Seed, 0)
 		case column.Count != nil:
-			ok = scatter(values, results, column.Count, 0)
+			ok = scatter(values, results, column.Count, column.Absent)
 		default:
 			ok = scatter(values, results, column.Measure, math.NaN())
 		}

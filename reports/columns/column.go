@@ -16,6 +16,11 @@ type Column struct {
 	Better      Direction
 	// Noisy is set for what is timed rather than simulated.
 	Noisy bool
+	// Absent is the Count, and NullText the Text, that a null or an older file stands for.
+	// An Optional count that is Absent is stored as null.
+	Absent   int64
+	NullText string
+	Optional bool
 
 	Text    func(*result) *string
 	Flag    func(*result) *bool
@@ -69,9 +74,14 @@ func Named(names ...string) (found []Column) {
 // IsNumber reports whether Value applies.
 func (c Column) IsNumber() bool { return c.Count != nil || c.Measure != nil }
 
+// IsNull reports whether a count does not apply.
+func (c Column) IsNull(count int64) bool { return c.Optional && count == c.Absent }
+
 // Value returns a numeric column's value, or NaN where it does not apply.
 func (c Column) Value(r *result) float64 {
-	if c.Count != nil {
+	if c.Count != nil && c.IsNull(*c.Count(r)) {
+		return math.NaN()
+	} else if c.Count != nil {
 		return float64(*c.Count(r))
 	}
 	return *c.Measure(r)

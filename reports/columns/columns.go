@@ -3,6 +3,7 @@ package columns
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/streamreplay/replay/harness"
 )
@@ -52,16 +53,39 @@ var All = []Column{
 	measure("logged_hit_ratio", "Logged hit ratio", Share, Neither, func(r *result) *float64 { return &r.LoggedHitRatio }),
 	measure("logged_byte_hit_ratio", "Logged byte-hit ratio", Share, Neither, func(r *result) *float64 { return &r.LoggedByteHitRatio }),
 	measure("sample", "Sample", Share, Neither, func(r *result) *float64 { return &r.Sample }),
+	{Name: "server", NullText: harness.Server{}.String(), Text: func(r *result) *string { return &r.Server }},
+	{Name: "edges", Label: "Edges", Absent: 1, Count: func(r *result) *int64 { return &r.Edges }},
+	{Name: "shield_bytes", Label: "Shield's size", Unit: Bytes, Optional: true, Count: func(r *result) *int64 { return &r.ShieldBytes }},
+	optional("origin_requests", "Origin requests", Number, Lower, func(r *result) *int64 { return &r.OriginRequests }),
+	measure("origin_offload", "Origin offload", Share, Higher, func(r *result) *float64 { return &r.OriginOffload }),
+	optional("origin_bytes_first", "First sight", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesFirst }),
+	optional("origin_bytes_evicted", "Evicted", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesEvicted }),
+	optional("origin_bytes_refused", "Not stored", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesRefused }),
+	optional("origin_bytes_expired", "Expired", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesExpired }),
+	optional("origin_bytes_inactive", "Inactive", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesInactive }),
+	optional("origin_bytes_uncacheable", "Uncacheable", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesUncacheable }),
+	optional("origin_bytes_concurrent", "Concurrent", Bytes, Neither, func(r *result) *int64 { return &r.OriginBytesConcurrent }),
+	optional("shield_requests", "Shield's requests", Number, Lower, func(r *result) *int64 { return &r.ShieldRequests }),
+	optional("shield_bytes_sent", "Shield's bytes sent", Bytes, Lower, func(r *result) *int64 { return &r.ShieldBytesSent }),
+	optional("peak_bytes_held", "Most bytes held", Bytes, Neither, func(r *result) *int64 { return &r.PeakBytesHeld }),
 }
 
 // OfWindows lists the columns of the metrics over time: those of All up to
-// cache_size, after the window's start.
-var OfWindows = append(
+// cache_size, after the window's start, and a few more.
+var OfWindows = slices.Concat(
 	[]Column{measure("window_start_s", "Window start", Seconds, Neither, func(r *result) *float64 { return &r.WindowStart })},
-	All[:1+slices.IndexFunc(All, func(c Column) bool { return c.Name == "cache_size" })]...)
+	All[:1+slices.IndexFunc(All, func(c Column) bool { return c.Name == "cache_size" })],
+	Named("server", "edges", "shield_bytes", "origin_requests", "origin_offload"))
+
+// Reasons lists the columns that say why the origin's bytes were fetched.
+var Reasons = slices.DeleteFunc(slices.Clone(All), func(c Column) bool { return !strings.HasPrefix(c.Name, "origin_bytes_") })
 
 func count(name, label string, unit Unit, better Direction, field func(*result) *int64) Column {
 	return Column{Name: name, Label: label, Unit: unit, Better: better, Count: field}
+}
+
+func optional(name, label string, unit Unit, better Direction, field func(*result) *int64) Column {
+	return Column{Name: name, Label: label, Unit: unit, Better: better, Count: field, Optional: true, Absent: harness.NoCount}
 }
 
 func measure(name, label string, unit Unit, better Direction, field func(*result) *float64) Column {

@@ -112,6 +112,15 @@ func set(sweep *harness.Sweep, flag, value string) (err error) {
 		sweep.Segments, err = harness.ParseSegments(items...)
 	case "--playout":
 		sweep.Playouts, err = harness.ParsePlayouts(items...)
+	case "--server":
+		sweep.Servers, err = harness.ParseServers(items...)
+	case "--edges":
+		sweep.Edges, err = harness.ParseEdges(value)
+	case "--shield-size":
+		sweep.Shield = &harness.Shield{}
+		sweep.Shield.Size, err = harness.ParseCacheSize(value)
+	case "--origin-rtt":
+		sweep.OriginRTT, err = time.ParseDuration(value)
 	case "--warmup":
 		sweep.Warmup, err = harness.ParseWarmup(value)
 	case "--sample":

@@ -16,6 +16,7 @@ type Heading string
 const (
 	Goal     Heading = "Goal"
 	Sweep    Heading = "Sweep"
+	Server   Heading = "Servers and tiers"
 	Workload Heading = "Workload"
 	Viewers  Heading = "Viewers"
 	Output   Heading = "Output"
@@ -29,7 +30,7 @@ const (
 )
 
 // Headings lists them in the order of help, the common ones first.
-var Headings = []Heading{Goal, Sweep, Workload, Viewers, Output, Quality, Origin, Input, Links, Machine, Cluster, Other}
+var Headings = []Heading{Goal, Sweep, Server, Workload, Viewers, Output, Quality, Origin, Input, Links, Machine, Cluster, Other}
 
 const headingKey, wordsKey = "heading", "words"
 

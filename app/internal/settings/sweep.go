@@ -18,6 +18,12 @@ const mostSeeds = 10000
 // BindSweep declares the flags that decide a sweep's figures, and returns a function
 // that makes the sweep once they are set.
 func BindSweep(flags *pflag.FlagSet) func() (harness.Sweep, error) {
+	sweep, _ := BindDeployed(flags)
+	return sweep
+}
+
+// BindDeployed is BindSweep for a command that reads traces, which the servers' configurations bear on.
+func BindDeployed(flags *pflag.FlagSet) (func() (harness.Sweep, error), *Deployment) {
 	sweep := harness.DefaultSweep()
 	seeds, firstSeed := 1, uint64(1)
 	Under(flags, Sweep, func() {
@@ -49,7 +55,7 @@ func BindSweep(flags *pflag.FlagSet) func() (harness.Sweep, error) {
 		flags.Var(durationValue(&sweep.OriginRTT), "origin-rtt", "round trip to the origin")
 		flags.Var(rateValue(&sweep.OriginRate), "origin-rate", "speed of the origin link, for startup delays")
 	})
-	bandwidthOptions := BindBandwidth(flags)
+	bandwidthOptions, deployment := BindBandwidth(flags), bindDeployment(flags)
 	return func() (harness.Sweep, error) {
 		if seeds < 1 || seeds > mostSeeds {
 			return sweep, errors.New("seeds must be from 1 to 10,000")
@@ -58,12 +64,15 @@ func BindSweep(flags *pflag.FlagSet) func() (harness.Sweep, error) {
 		for i := range uint64(seeds) {
 			sweep.Seeds = append(sweep.Seeds, firstSeed+i)
 		}
-		var err error
+		err := deployment.apply(&sweep)
+		if err != nil {
+			return sweep, err
+		}
 		if sweep.Bandwidths, err = openBandwidths(bandwidthPaths, *bandwidthOptions); err != nil {
 			return sweep, err
 		}
 		return sweep, sweep.Check()
-	}
+	}, deployment
 }
 
 func policyWords() (words []string) {

@@ -15,7 +15,8 @@ type Basis struct {
 	LateRows      int64 `json:"late_rows,omitempty"`
 	LateBytes     int64 `json:"late_bytes,omitempty"`
 
-	Sample Sample `json:"sample,omitzero"`
+	Sample   Sample   `json:"sample,omitzero"`
+	Verdicts Verdicts `json:"verdicts,omitzero"`
 }
 
 // Sample describes the replay that an estimate was scaled up from.

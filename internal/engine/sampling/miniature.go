@@ -31,6 +31,7 @@ func (m Miniature) Enlarge(counts *proxy.Counts) {
 
 	misses := m.misses.factor(sample.Misses, sample.Accesses, counts.Accesses)
 	counts.Misses, counts.Evictions = times(sample.Misses, misses), times(sample.Evictions, misses)
+	counts.OriginRequests, counts.PeakBytesHeld = times(sample.OriginRequests, misses), min(times(sample.PeakBytesHeld, m.room), m.wholeCacheBytes)
 	counts.QualityHits = float64(counts.Accesses - counts.Misses)
 	if hits := sample.Accesses - sample.Misses; hits > 0 {
 		counts.QualityHits = counts.QualityHits / float64(hits) * sample.QualityHits

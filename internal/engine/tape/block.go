@@ -10,6 +10,7 @@ const (
 	Future
 	Plays
 	Sessions
+	Asks
 )
 
 // Block is consecutive accesses, by column. Lists with an Index are in its order.
@@ -21,6 +22,8 @@ type Block struct {
 	Next     []int64  // the Future track: the segment's next access, or flat.Never
 	Plays    []Play
 	Sessions []Session
+	Asks     []Ask // with Signals, the Asks track
+	Signals  []Signal
 	Parts    []Part
 	Starts   []Start // not listed on a simple tape, where every access is one
 	Marks    []Mark
@@ -158,5 +161,6 @@ func (b *Block) reset() {
 	b.Header = Header{First: b.First + int64(len(b.Segments)), Window: b.Window}
 	b.Sessions, b.Shortfalls = b.Sessions[:0], b.Shortfalls[:0]
 	b.Segments, b.Times, b.Viewers, b.Plays = b.Segments[:0], b.Times[:0], b.Viewers[:0], b.Plays[:0]
+	b.Asks, b.Signals = b.Asks[:0], b.Signals[:0]
 	b.Parts, b.Starts, b.Marks, b.Events = b.Parts[:0], b.Starts[:0], b.Marks[:0], b.Events[:0]
 }

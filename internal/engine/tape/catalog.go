@@ -30,7 +30,11 @@ type Cut struct {
 	Time  time.Duration
 	// AssumedBitrate turns playing times into bytes for objects with no bitrate.
 	AssumedBitrate int64
+	// ByObject, if set, has each object's Bytes.
+	ByObject *[]int64
 }
+
+func (c Cut) isWhole() bool { return c.Bytes == 0 && c.Time == 0 && c.ByObject == nil }
 
 // Catalog is the origin's content. It is shared by every cell that has the same Cut.
 type Catalog struct {
@@ -47,13 +51,15 @@ type Catalog struct {
 	titleBitrate []int64
 	offsets      func() []int64
 	narrowSizes  func() []uint32
-	assumed      atomic.Bool
+	objectOf     func() []uint32
+	assumed      *atomic.Bool
 }
 
 // NewCatalog cuts the objects up.
 func NewCatalog(objects rows.Objects, cut Cut) (*Catalog, error) {
-	c := &Catalog{Objects: objects, cut: cut, Sizes: objects.Size, titleBitrate: objects.Bitrate}
+	c := &Catalog{Objects: objects, cut: cut, Sizes: objects.Size, titleBitrate: objects.Bitrate, assumed: new(atomic.Bool)}
 	c.offsets, c.narrowSizes = sync.OnceValue(c.sumOffsets), sync.OnceValue(c.narrow)
+	c.objectOf = sync.OnceValue(c.listObjects)
 	count, err := CountSegments(objects, cut)
 	if err != nil {
 		return nil, err
@@ -91,7 +97,7 @@ func NewCatalog(objects rows.Objects, cut Cut) (*Catalog, error) {
 
 // Segments returns how many segments the cut makes, without making them.
 func (c Cut) Segments(objects rows.Objects) (count int64) {
-	if c.Bytes == 0 && c.Time == 0 {
+	if c.isWhole() {
 		return int64(len(objects.Size))
 	}
 	for object, size := range objects.Size {
@@ -136,6 +142,8 @@ func playingOrder(objects rows.Objects) []int {
 
 func (c Cut) bytesFor(bitrates []int64, object int64) int64 {
 	switch {
+	case c.ByObject != nil:
+		return cmp.Or((*c.ByObject)[object], math.MaxInt64)
 	case c.Bytes > 0:
 		return c.Bytes
 	case c.Time == 0:
@@ -182,6 +190,34 @@ func (c *Catalog) FirstOfObject(object int64) Segment {
 		return Segment(object)
 	}
 	return c.firstOfObject[object]
+}
+
+// ObjectOf returns the object that a segment is part of.
+func (c *Catalog) ObjectOf(segment Segment) int64 {
+	if c.firstOfObject == nil {
+		return int64(segment)
+	}
+	return int64(c.objectOf()[segment])
+}
+
+func (c *Catalog) listObjects() []uint32 {
+	objects := flat.Make[uint32](len(c.Sizes))
+	for object, first := range c.firstOfObject {
+		for i := range Segment((c.Objects.Size[object]-1)/c.SegmentBytes(int64(object)) + 1) {
+			objects[first+i] = uint32(object)
+		}
+	}
+	return objects
+}
+
+// Resized returns the same segments, at the same offsets, with other sizes.
+func (c *Catalog) Resized(size func(Segment) int64) *Catalog {
+	resized := *c
+	resized.Sizes, resized.narrowSizes = flat.Make[int64](len(c.Sizes)), sync.OnceValue(resized.narrow)
+	for segment := range resized.Sizes {
+		resized.Sizes[segment] = size(Segment(segment))
+	}
+	return &resized
 }
 
 // Titles returns the number of titles.

@@ -15,12 +15,12 @@ const MaxAccesses = 10_000_000_000
 // CheckAccesses refuses a cut that makes more than MaxAccesses. It reads rows
 // only where the trace's totals leave that open.
 func CheckAccesses(ctx context.Context, set *rows.Set, cut Cut) error {
-	if cut.Bytes == 0 && cut.Time == 0 {
+	if cut.isWhole() {
 		return nil
 	}
 	summary, bitrates := set.Summary(), set.Objects().Bitrate
 	shortest := cut.bytesFor(bitrates, 0)
-	for object := range bitrates {
+	for object := range set.Objects().Size {
 		shortest = min(shortest, cut.bytesFor(bitrates, int64(object)))
 	}
 	if summary.BytesRequested/shortest <= MaxAccesses-2*summary.Rows {

@@ -23,6 +23,7 @@ type recorder struct {
 	schedule  schedule
 	audience  *audience // nil without the Viewers track
 	sessions  *sessions // nil without the Sessions track
+	asking    *asking   // nil without the Asks track
 	windowEnd int64
 	// shortfalls wait for the next access, so as to be in its block.
 	shortfalls []Shortfall
@@ -60,14 +61,19 @@ func (r *recorder) record() (err error) {
 			return err
 		}
 	}
-	columns, add := rows.AllColumns&^rows.Only(rows.Size), r.addRows
-	if r.tape.Simple && r.tracks&(Viewers|Plays|Sessions) == 0 && r.tape.options.Window == 0 {
+	columns, add := rows.IdealColumns&^rows.Only(rows.Size), r.addRows
+	if r.tracks&Asks != 0 {
+		columns, r.asking = rows.AllColumns, newAsking(r.tape.options.Asker, r.tape.set)
+	} else if r.tape.Simple && r.tracks&(Viewers|Plays|Sessions) == 0 && r.tape.options.Window == 0 {
 		columns, add = rows.Only(rows.Object), r.addSimpleRows
 		if r.tracks&Times != 0 || r.tape.options.WarmupTime > 0 {
 			columns |= rows.Only(rows.Time)
 		}
 	}
 	if err := r.tape.set.Scan(r.ctx, columns, add); err != nil {
+		return err
+	}
+	if err := r.finishSignals(); err != nil {
 		return err
 	}
 	r.playUntil(math.MaxInt64)
@@ -177,6 +183,10 @@ func (r *recorder) addRows(batch *rows.Batch) error {
 		if r.summary.HasViewings {
 			next.viewing = batch[rows.Viewing][i]
 		}
+		if r.asking != nil {
+			r.signalUntil(next.time)
+			r.asking.row = r.asking.Row(batch, i)
+		}
 		r.playUntil(2 * next.time)
 		r.makeRoom(next.time)
 		if !r.warm() {
@@ -212,6 +222,11 @@ func (r *recorder) addRow(next *row) error {
 	}
 	if r.sessions != nil {
 		p.seat = r.sessions.arrive(next)
+	}
+	if r.asking != nil {
+		if p.ask = &r.asking.row; p.play.Bitrate > 0 && p.segment < p.last {
+			p.ask = new(*p.ask)
+		}
 	}
 	r.access(&p, next.time, firstBytes)
 	if next.scored {
@@ -372,6 +387,9 @@ func (r *recorder) access(p *playback, time, bytes int64) {
 		b.Viewers = append(b.Viewers, p.viewer)
 		r.audience.viewers[p.viewer].segment = p.segment
 		r.beginAccess(p, bytes)
+	}
+	if r.asking != nil {
+		r.ask(p, bytes)
 	}
 	if r.tracks&Plays != 0 {
 		b.Plays = append(b.Plays, p.play)

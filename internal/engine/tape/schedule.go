@@ -33,6 +33,7 @@ type playback struct {
 	row           int64
 	endsAt        int64
 	play          Play
+	ask           *Ask    // nil without the Asks track
 	follower      entrant // next in its lane
 	lane          int32
 	seat          uint32

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"sync"
@@ -26,6 +27,8 @@ type Options struct {
 	ScoreByRow bool
 	// Window, if set, ends a block at each multiple of that many microseconds.
 	Window int64
+	// Asker is needed for the Asks track.
+	Asker Asker
 }
 
 // Tape is the accesses of one trace under one cut.
@@ -54,6 +57,8 @@ type storedBlock struct {
 	next     flat.Extent[int64]
 	plays    flat.Extent[Play]
 	sessions flat.Extent[Session]
+	asks     flat.Extent[Ask]
+	signals  flat.Extent[Signal]
 	parts    flat.Extent[Part]
 	starts   flat.Extent[Start]
 	marks    flat.Extent[Mark]
@@ -63,14 +68,16 @@ type storedBlock struct {
 
 // New returns a blank tape. Readers wait until Record is called.
 func New(set *rows.Set, content *Catalog, options Options) *Tape {
-	summary := set.Summary()
 	t := &Tape{
 		Catalog: content, set: set, options: options,
-		Simple: summary.WholeObjects() && content.Uncut() && summary.PacedRows == 0 && !summary.HasViewings,
+		Simple: content.Uncut() && IsSimple(set.Summary()),
 	}
 	t.changed.L = &t.mutex
 	return t
 }
+
+// IsSimple reports whether each row is a whole viewing of one whole object.
+func IsSimple(s rows.Summary) bool { return s.WholeObjects() && s.PacedRows == 0 && !s.HasViewings }
 
 // Tracks returns the optional columns that the tape has.
 func (t *Tape) Tracks() Tracks { return t.options.Tracks }
@@ -106,7 +113,7 @@ func (t *Tape) store(b *Block) error {
 	s, stored := &t.spool, storedBlock{Header: b.Header}
 	err := cmp.Or(put(s, &stored.segments, b.Segments), put(s, &stored.times, b.Times), put(s, &stored.viewers, b.Viewers),
 		put(s, &stored.plays, b.Plays), put(s, &stored.sessions, b.Sessions), put(s, &stored.parts, b.Parts), put(s, &stored.starts, b.Starts),
-		put(s, &stored.marks, b.Marks), put(s, &stored.events, b.Events), put(s, &stored.short, b.Shortfalls))
+		put(s, &stored.asks, b.Asks), put(s, &stored.signals, b.Signals), put(s, &stored.marks, b.Marks), put(s, &stored.events, b.Events), put(s, &stored.short, b.Shortfalls))
 	if err != nil {
 		return err
 	}
@@ -117,12 +124,24 @@ func (t *Tape) store(b *Block) error {
 	return nil
 }
 
+// findNextAccesses looks for each access's next one at the same edge.
 func (t *Tape) findNextAccesses(ctx context.Context) (err error) {
-	finder := flat.NewNextUseFinder(len(t.Catalog.Sizes))
+	edges := 1
+	if t.options.Tracks&Asks != 0 {
+		edges = t.options.Asker.Edges()
+	}
+	if int64(edges)*int64(len(t.Catalog.Sizes)) > MaxSegments {
+		return fmt.Errorf("%s: its segments at every edge are too many for a policy that sees the future; use fewer edges, or an online policy", t.set.Name())
+	}
+	finder := flat.NewNextUseFinder(edges * len(t.Catalog.Sizes))
 	var segments []Segment
+	var asks []Ask
 	for i, block := range slices.Backward(t.blocks) {
-		if segments, err = flat.ReadSpool(&t.spool, block.segments, segments); err != nil {
+		if err = cmp.Or(get(&t.spool, true, block.segments, &segments), get(&t.spool, edges > 1, block.asks, &asks)); err != nil {
 			return err
+		}
+		for at, ask := range asks {
+			segments[at] = segments[at]*Segment(edges) + Segment(ask.Edge)
 		}
 		next, err := flat.AppendSpool(&t.spool, flat.NextUses(finder, block.First, segments))
 		if err := cmp.Or(err, ctx.Err()); err != nil {
@@ -171,6 +190,7 @@ func (t *Tape) Play(ctx context.Context, tracks Tracks, visit func(*Block) error
 			get(s, true, stored.starts, &b.Starts), get(s, true, stored.marks, &b.Marks),
 			get(s, tracks&Times != 0, stored.times, &b.Times), get(s, tracks&Future != 0, stored.next, &b.Next),
 			get(s, tracks&Plays != 0, stored.plays, &b.Plays), get(s, tracks&Sessions != 0, stored.sessions, &b.Sessions),
+			get(s, tracks&Asks != 0, stored.asks, &b.Asks), get(s, tracks&Asks != 0, stored.signals, &b.Signals),
 			get(s, viewers, stored.viewers, &b.Viewers), get(s, viewers, stored.events, &b.Events), get(s, viewers, stored.short, &b.Shortfalls))
 		if err != nil {
 			return err

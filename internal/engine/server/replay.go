@@ -1,0 +1,386 @@
+// Package server predicts real caches: what expires, what takes time to fetch,
+// how each product evicts, and edges behind a shield. It plays the same tape as
+// package proxy does, through a common core that a Model only sets the rules of.
+package server
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/internal/engine/tape"
+)
+
+// Tier describes the edges, or the shield.
+type Tier struct {
+	Layout   *Layout
+	Capacity int64
+	// Build makes the policy, with the settings in Policy. It is nil for the server's own eviction.
+	Build  func(*proxy.Cache) proxy.Policy
+	Policy proxy.Settings
+}
+
+// Settings describe one cell.
+type Settings struct {
+	Traffic *Traffic
+	Edge    Tier
+	Shield  *Tier
+	// Window, if set, is given the counts of each of the tape's windows.
+	Window func(index int64, counts proxy.Counts)
+	// Progress, if set, is told how many more of the trace's rows are done.
+	Progress func(rows int64)
+}
+
+type requestID int32
+
+// request is one segment that a client or an edge wants, and then the fetch that brings it.
+type request struct {
+	tape.Ask
+	id      requestID
+	segment segment
+	tier    *tier
+	arrived int64
+	// startBytes must come before playback begins, if the request starts a viewing.
+	startBytes int64
+	// follower is served when this one ends. parent is the edge's fetch that ends with it.
+	follower, parent requestID
+	// waiters heads the list of those that share this fetch.
+	waiters, nextWaiter requestID
+
+	body, lifetime, began, headersAt int64
+	// These describe the copy that was served.
+	expires int64
+	version uint32
+}
+
+type eventKind uint8
+
+const (
+	arrival eventKind = iota
+	lookAgain
+	keeperRound
+	expiry
+)
+
+type event struct {
+	tier    *tier
+	request requestID
+	segment segment
+	kind    eventKind
+}
+
+// replay is one cell under way.
+type replay struct {
+	settings *Settings
+	traffic  *Traffic
+	edges    []*tier
+	tiers    []*tier // with the shield
+	now      int64
+	// phase is how far into a second of the server's clock the trace begins.
+	phase int64
+
+	// Expiries are many and far off, so they are kept out of the way of the rest.
+	agenda, expiries flat.Agenda[event]
+	events           int64
+	requests         []*request // by id, from 1
+	spare            []requestID
+	// ready is the followers and parents whose turn has come.
+	ready []event
+	// latest is the client's request before the one in hand, while it is under way.
+	latest requestID
+	inHand proxy.Access
+
+	isSimple, scoring, rehearsing bool
+	tally
+	keptRemoved, revalidatedBlind, cutShort bool
+}
+
+// Replay plays a tape against a server.
+func Replay(ctx context.Context, t *tape.Tape, settings Settings) (Outcome, error) {
+	began, first := time.Now(), settings.Traffic.summary.FirstTime
+	r := &replay{settings: &settings, traffic: settings.Traffic, requests: []*request{nil}, phase: (first%second + second) % second}
+	r.isSimple = t.Simple
+	defer r.close()
+	var shield *tier
+	if settings.Shield != nil {
+		shield = r.newTier(settings.Shield)
+		r.tiers = append(r.tiers, shield)
+	}
+	for range r.traffic.Edges() {
+		edge := r.newTier(&settings.Edge)
+		edge.isEdge, edge.shield = true, shield
+		r.edges, r.tiers = append(r.edges, edge), append(r.tiers, edge)
+	}
+	r.settleAll(true)
+	r.counts.Elapsed = time.Since(began)
+	tracks := settings.Edge.Policy.Tracks | r.traffic.Tracks(t.Catalog.Uncut())
+	if r.rehearsing = settings.Edge.Policy.Places && !t.HasWarmup(); r.rehearsing {
+		if err := t.Play(ctx, tracks, r.playBlock); err != nil {
+			return Outcome{}, err
+		}
+		r.rehearsing, r.now = false, 0
+	}
+	var rowsDone int64
+	err := t.Play(ctx, tracks, func(block *tape.Block) error {
+		if settings.Window != nil && block.Window != r.window {
+			r.endWindow()
+			r.window = block.Window
+		}
+		if settings.Progress != nil {
+			defer settings.Progress(block.RowsRead - rowsDone)
+		}
+		rowsDone = block.RowsRead
+		return r.playBlock(block)
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	for len(r.spare) < len(r.requests)-1 {
+		r.advance(r.agenda[0].Time)
+	}
+	return r.outcome(), nil
+}
+
+func (r *replay) close() {
+	for _, t := range r.tiers {
+		if t.policy != nil {
+			t.policy.Close()
+		}
+	}
+}
+
+func (r *replay) settleAll(atOnce bool) {
+	for _, t := range r.tiers {
+		if t.policy != nil {
+			t.settle(true, atOnce)
+		}
+	}
+	r.serveReady()
+}
+
+func (r *replay) schedule(time int64, e event) {
+	r.events++
+	r.agenda.Push(flat.Due[event]{Time: time, Order: r.events, Item: e})
+}
+
+// advance does all that is due up to a time.
+func (r *replay) advance(to int64) {
+	for {
+		next := &r.agenda
+		if len(r.expiries) > 0 && (len(r.agenda) == 0 || r.expiries[0].Time < r.agenda[0].Time) {
+			next = &r.expiries
+		}
+		if len(*next) == 0 || (*next)[0].Time > to {
+			r.now = max(r.now, to)
+			return
+		}
+		due := next.Pop()
+		r.now = max(r.now, due.Time)
+		r.happen(due.Item)
+		r.serveReady()
+	}
+}
+
+func (r *replay) happen(e event) {
+	switch waiting := r.requests[e.request]; e.kind {
+	case arrival:
+		waiting.tier.arrive(waiting)
+	case lookAgain:
+		waiting.tier.serve(waiting)
+	case keeperRound:
+		e.tier.keeper.round()
+	case expiry:
+		e.tier.time(e.segment, &e.tier.entries[e.segment])
+	}
+}
+
+// serveReady is a loop, since a film's slices would make a deep recursion.
+func (r *replay) serveReady() {
+	for len(r.ready) > 0 {
+		next := r.ready[len(r.ready)-1]
+		r.ready = r.ready[:len(r.ready)-1]
+		if next.kind == lookAgain {
+			r.requests[next.request].arrived = r.now
+		}
+		r.happen(next)
+	}
+}
+
+func (r *replay) newRequest(t *tier, s segment, ask tape.Ask) *request {
+	if len(r.spare) == 0 {
+		r.spare, r.requests = append(r.spare, requestID(len(r.requests))), append(r.requests, new(request))
+	}
+	id := r.spare[len(r.spare)-1]
+	r.spare = r.spare[:len(r.spare)-1]
+	made := r.requests[id]
+	made.Ask, made.id, made.segment, made.tier, made.arrived, made.startBytes = ask, id, s, t, r.now, 0
+	made.follower, made.parent, made.waiters = 0, 0, 0
+	return made
+}
+
+// finish ends a request. If it had to wait for a fetch, that is the source.
+func (r *replay) finish(done *request, isHit bool, source *request) {
+	if done.tier.isEdge && done.Flags&(tape.Scored|tape.NotModified|background) == tape.Scored {
+		r.score(done, isHit, source)
+	}
+	if done.follower != 0 {
+		r.ready = append(r.ready, event{kind: lookAgain, request: done.follower})
+	}
+	if done.parent != 0 {
+		parent := r.requests[done.parent]
+		parent.expires, parent.version = done.expires, done.version
+		if source != nil {
+			parent.headersAt = max(parent.headersAt, source.headersAt)
+		}
+		r.ready = append(r.ready, event{kind: arrival, request: done.parent})
+	}
+	if r.latest == done.id {
+		r.latest = 0
+	}
+	r.spare = append(r.spare, done.id)
+}
+
+func (r *replay) playBlock(block *tape.Block) error {
+	const stride = 16
+	began := time.Now()
+	if !r.rehearsing {
+		r.counts.Requests += block.Scored.Requests
+	}
+	if r.traffic.isCoarse {
+		spread(block)
+	}
+	rest := *block
+	for i, s := range block.Segments {
+		if i%stride == 0 {
+			coming := block.Segments[min(i+stride, len(block.Segments)):min(i+2*stride, len(block.Segments))]
+			flat.Prefetch(&r.edges[0].ahead, coming)
+		}
+		if len(rest.Marks)+len(rest.Signals)+len(rest.Events) > 0 {
+			r.playBefore(&rest, i)
+		}
+		r.advance(block.Times[i])
+		r.playAccess(&rest, i, s)
+	}
+	r.playBefore(&rest, len(block.Segments))
+	r.counts.Elapsed += time.Since(began)
+	if r.counts.wrapped < 0 {
+		return errors.New("the origin sent more than 8 EiB, the most that can be counted; use smaller segments")
+	}
+	return nil
+}
+
+// playBefore takes from a block what comes before access i.
+func (r *replay) playBefore(rest *tape.Block, i int) {
+	for ; len(rest.Signals) > 0 && int(rest.Signals[0].Index) <= i; rest.Signals = rest.Signals[1:] {
+		if !r.rehearsing && !r.edges[0].rules[0].timeless {
+			r.playSignal(&rest.Signals[0])
+		}
+	}
+	for ; len(rest.Events) > 0 && int(rest.Events[0].Index) <= i; rest.Events = rest.Events[1:] {
+		event := &rest.Events[0]
+		r.advance(event.Time)
+		edges := r.edges
+		if event.Kind != tape.Stopped && i < len(rest.Asks) { // the others come just before an access
+			edges = edges[rest.Asks[i].Edge:][:1]
+		}
+		for _, edge := range edges {
+			edge.policy.Notify(event.Notice, r.now)
+			edge.settle(event.Scored && !r.rehearsing, false)
+		}
+		r.serveReady()
+	}
+	for ; len(rest.Marks) > 0 && int(rest.Marks[0].Index) <= i; rest.Marks = rest.Marks[1:] {
+		switch kind := rest.Marks[0].Kind; {
+		case r.rehearsing:
+		case kind != tape.WarmupEnds:
+			r.scoring = kind == tape.ScoringOn
+		default:
+			r.counts.PeakBytesHeld = r.bytesHeld
+			for _, t := range r.tiers {
+				if t.policy != nil {
+					t.policy.Place(r.now)
+				}
+			}
+			r.settleAll(true)
+		}
+	}
+}
+
+func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
+	var next *request
+	if len(rest.Asks) > 0 {
+		next = r.newRequest(r.edges[rest.Asks[i].Edge], s, rest.Asks[i])
+		if len(rest.Starts) > 0 && int(rest.Starts[0].Index) == i {
+			next.startBytes, rest.Starts = max(1, rest.Starts[0].Bits/8), rest.Starts[1:]
+		}
+	} else {
+		next = r.newRequest(r.edges[0], s, r.edges[0].plainAsk(s))
+	}
+	if r.scoring {
+		if next.Flags |= tape.Scored; r.isSimple {
+			next.startBytes = min(next.Bytes, tape.StartupBytes)
+		}
+	}
+	edge := next.tier
+	if edge.policy != nil {
+		r.inHand = proxy.Access{Tick: rest.First + int64(i), Viewer: proxy.Passerby}
+		if len(rest.Next) > 0 {
+			r.inHand.Next = rest.Next[i]
+		}
+		if len(rest.Viewers) > 0 {
+			r.inHand.Viewer = rest.Viewers[i]
+		}
+	}
+	previous := r.latest
+	switch r.latest = next.id; {
+	case r.rehearsing:
+		edge.tell(next, true)
+		r.finish(next, false, nil)
+	case next.Flags&tape.Follows != 0 && previous != 0 && edge.policy == nil: // a policy must see the tape's order
+		r.requests[previous].follower = next.id
+	default:
+		edge.serve(next)
+		r.serveReady()
+	}
+}
+
+func (r *replay) playSignal(signal *tape.Signal) {
+	r.advance(signal.Time)
+	if signal.Flags&tape.NotModified != 0 {
+		edge := r.edges[signal.Edge]
+		first, _ := edge.segmentsOf(signal.Object)
+		edge.serve(r.newRequest(edge, first, signal.Ask))
+		r.serveReady()
+		return
+	}
+	for _, t := range r.tiers {
+		if t.isEdge && r.traffic.routing.IsLogged() && t != r.edges[signal.Edge] {
+			continue
+		}
+		for s, end := t.segmentsOf(signal.Object); s < end; s++ {
+			t.drop(s, Expired)
+		}
+	}
+}
+
+// spread places the requests that a log puts in the same whole second evenly through it.
+func spread(block *tape.Block) {
+	for first, end := 0, 0; first < len(block.Times); first = end {
+		rows := int64(0)
+		for ; end < len(block.Times) && block.Times[end] == block.Times[first]; end++ {
+			if block.Asks[end].Flags&tape.Follows == 0 {
+				rows++
+			}
+		}
+		for i, row := first, int64(-1); i < end; i++ {
+			if block.Asks[i].Flags&tape.Follows == 0 {
+				row++
+			}
+			if block.Asks[i].Flags&tape.CoarseTime != 0 && row > 0 {
+				block.Times[i] += row * second / rows
+			}
+		}
+	}
+}
