@@ -16,12 +16,18 @@ import (
 // is the default Change of 1/3 instead.
 const ZinkChange = 2 * (1 - 1/1.7320508075688772)
 
+// ZinkUpwardChange is the Change at which an Upward walk has their stated rate.
+const ZinkUpwardChange = 2.0 / 3
+
 // BirthDeath is a random walk over the number of layers that a link can carry.
 type BirthDeath struct {
 	Layers, Slots int64
 	// Change is the chance that a slot has one layer more or fewer than the
 	// last. Both ways are as likely; at an edge the walk turns back.
 	Change float64
+	// Upward gives a slot a birth with some chance r, and failing that a death with the
+	// same chance, where (1 - r)² is 1 - Change. A step past an edge is not taken.
+	Upward bool
 	// Regions share the slots in order. None is one region from 0 to Layers.
 	Regions []Region
 	// LayerRate, in bit/s, and Slot make the walk a bandwidth trace.
@@ -96,7 +102,7 @@ func (b BirthDeath) Walks(ctx context.Context) ([][]uint8, error) {
 		}
 		walk, random := make([]uint8, 0, b.Slots), numeric.NewRandom(b.Seed, uint64(number))
 		for i, region := range b.Regions {
-			walk = region.appendWalk(walk, lengths[i], b.Change, random)
+			walk = b.appendWalk(walk, region, lengths[i], random)
 		}
 		walks[number] = walk
 	}
@@ -117,13 +123,18 @@ func (b BirthDeath) regionLengths() []int {
 	return lengths
 }
 
-func (r Region) appendWalk(walk []uint8, slots int, change float64, random numeric.Random) []uint8 {
+func (b BirthDeath) appendWalk(walk []uint8, r Region, slots int, random numeric.Random) []uint8 {
+	birth := 1 - math.Sqrt(1-b.Change)
 	layers := r.Low + random.Int64N(r.High-r.Low+1)
 	for range slots {
 		walk = append(walk, uint8(layers))
 		switch draw := random.Float64(); {
-		case draw >= change, r.Low == r.High:
-		case layers == r.Low, layers < r.High && draw < change/2:
+		case draw >= b.Change, r.Low == r.High:
+		case b.Upward && draw < birth:
+			layers = min(layers+1, r.High)
+		case b.Upward:
+			layers = max(layers-1, r.Low)
+		case layers == r.Low, layers < r.High && draw < b.Change/2:
 			layers++
 		default:
 			layers--

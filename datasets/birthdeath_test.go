@@ -70,3 +70,22 @@ func TestBirthDeathRefusesBadSettings(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUpwardWalkHasZinksRates(t *testing.T) {
+	walks, err := datasets.BirthDeath{Layers: 5, Slots: 200_000, Change: datasets.ZinkUpwardChange, Upward: true, Flows: 1, Seed: 1}.Walks(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var steps [3]float64 // down, none and up, away from the edges
+	for i, layers := range walks[0][:len(walks[0])-1] {
+		if layers > 0 && layers < 5 {
+			steps[1+int(walks[0][i+1])-int(layers)]++
+		}
+	}
+	rate := 1 - 1/math.Sqrt(3)
+	for i, want := range []float64{(1 - rate) * rate, 1.0 / 3, rate} {
+		if got := steps[i] / (steps[0] + steps[1] + steps[2]); math.Abs(got-want) > 0.01 {
+			t.Errorf("a step of %d has the chance %v, want %v", i-1, got, want)
+		}
+	}
+}

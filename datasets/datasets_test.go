@@ -114,6 +114,25 @@ func TestSeeksGoBothWaysWithoutAPause(t *testing.T) {
 	near(t, "rewinds", rewinds/seeks, 0.3, 0.02)
 }
 
+func TestJoinedSeeksKeepWhoWatchesHowMuch(t *testing.T) {
+	interrupted := func(joined bool) [][]trace.Request {
+		return viewings(t, func(v *datasets.VoD) { v.SeekInterval, v.InterruptShare, v.JoinSeeks = 0, 1, joined })
+	}
+	apart, joined := interrupted(false), interrupted(true)
+	if share(apart, func(rows []trace.Request) bool { return len(rows) > 1 }) < 0.2 || len(joined) != len(apart) {
+		t.Fatalf("few of %d viewings seek, or %d are left", len(apart), len(joined))
+	}
+	for i, rows := range apart {
+		var played int64
+		for _, row := range rows {
+			played += row.Length
+		}
+		if one := joined[i][0]; len(joined[i]) != 1 || one.Object != rows[0].Object || !one.Time.Equal(rows[0].Time) || one.Length != played {
+			t.Fatalf("%+v became %+v", rows, joined[i])
+		}
+	}
+}
+
 func TestInterestIsUneven(t *testing.T) {
 	all := viewings(t, func(v *datasets.VoD) { v.Titles, v.Unevenness = 1, 0.9 })
 	var watched []float64

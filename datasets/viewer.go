@@ -46,6 +46,13 @@ func (c *cinema) watch(title uint32) []stretch {
 			place = to + distance
 		}
 	}
+	if c.JoinSeeks {
+		var total int64
+		for _, s := range played {
+			total += s.to - s.from
+		}
+		return []stretch{{0, min(total, length)}}
+	}
 	return played
 }
 

@@ -39,6 +39,9 @@ type VoD struct {
 	// Unevenness, from 0 to 1, is the chance of skipping a film's dullest scene.
 	// Each of its sixteen scenes has its own dullness.
 	Unevenness float64
+	// JoinSeeks makes a viewing one stretch from the film's start, as long as all that
+	// it plays. A cache of whole films then cannot hit on what the same viewing fetched.
+	JoinSeeks bool
 
 	// Classes are the viewers' access rates. With none they are unlimited.
 	Classes []ViewerClass

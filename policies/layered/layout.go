@@ -8,7 +8,8 @@ type layout struct {
 	arrange  func(*policies.Cache, demand)
 	accesses []int64 // nil once placed
 	// limited counts the accesses that wanted less than full quality.
-	limited map[limit]int64
+	limited      map[limit]int64
+	ignoresRates bool
 	// planned has what was placed of each segment that the server has since removed.
 	planned map[segment]policies.Quality
 }
@@ -19,7 +20,10 @@ type limit struct {
 }
 
 func newLayout(cache *policies.Cache, arrange func(*policies.Cache, demand)) *layout {
-	return &layout{cache, arrange, policies.PerSegment[int64](cache), map[limit]int64{}, map[segment]policies.Quality{}}
+	return &layout{
+		cache: cache, arrange: arrange, accesses: policies.PerSegment[int64](cache),
+		limited: map[limit]int64{}, planned: map[segment]policies.Quality{},
+	}
 }
 
 func (p *layout) Hit(segment) {}
@@ -32,7 +36,7 @@ func (p *layout) Miss(s segment) {
 		return
 	}
 	p.accesses[s]++
-	if wanted := p.cache.Wanted(); wanted.Compare(fullQuality) < 0 {
+	if wanted := p.cache.Wanted(); !p.ignoresRates && wanted.Compare(fullQuality) < 0 {
 		p.limited[limit{p.cache.Bitrate(p.cache.TitleOf(s)), wanted}]++
 	}
 }

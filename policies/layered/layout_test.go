@@ -264,3 +264,24 @@ func (p timedPlacer) Place() {
 	p.Placer.Place()
 	p.b.ReportMetric(time.Since(began).Seconds(), "s/layout")
 }
+
+// Of two equal segments one fits. Everyone wants half the rate, so knowing that holds both.
+func TestLQHRWithoutTheViewersRatesHoldsFullRates(t *testing.T) {
+	requests := model{sizes: []int64{8, 8}, popularity: []int{3, 1}, rates: []int64{bitrate / 2}}.trace(t)
+	results := trial.Run(t, requests, "--segment whole --cache-size 8 --policy lqhr,lqhr:viewers=ignored")
+	if knowing, blind := results[0].QualityHitRatio, results[1].QualityHitRatio; knowing != 1 || blind != 0.75 {
+		t.Errorf("the quality hit ratios are %v and %v", knowing, blind)
+	}
+}
+
+func TestALayoutFillsARemovedSegmentAgain(t *testing.T) {
+	requests := model{sizes: []int64{8, 8}, popularity: []int{6, 2}, rates: []int64{bitrate / 2}}.trace(t)
+	sweep, removals := trial.Sweep(t, "--segment whole --cache-size 8 --policy lqhr"), 0
+	sweep.Policies[0] = policytest.Removing(sweep.Policies[0], func(*policies.Cache, policies.Segment) bool {
+		removals++
+		return removals <= 2
+	})
+	if result := trial.Must(harness.Run(t.Context(), requests, sweep))(t)[0]; result.Hits != 6 || result.BytesHeld != 8 || result.SegmentsHeld != 2 {
+		t.Errorf("%d hits, and %d bytes held in %d segments", result.Hits, result.BytesHeld, result.SegmentsHeld)
+	}
+}

@@ -10,20 +10,23 @@ import (
 func init() {
 	step := policies.Float("step", 0, 0, 1, "0 for the optimum; else the paper's dynamic program, in units of this share of the cache (0.0001 at least)")
 	round := policies.Choice("round", "with a step: whether a segment may take a last unit that it cannot fill (up) or not (down)", roundUp, roundDown)
+	viewers := policies.Choice("viewers", "whether the viewers' access rates are known, or all are taken to want the full rate", "known", "ignored")
 	policies.Register(policies.Definition{
 		Name:       "lqhr",
 		Summary:    "The layout with the highest quality hit ratio for the segments' popularity and the viewers' access rates.",
 		Source:     wang,
 		Needs:      policies.Layout | policies.PartialSegments,
-		Parameters: []policies.Parameter{step, round},
+		Parameters: []policies.Parameter{step, round, viewers},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
+			p := newLayout(cache, placeBestRates)
 			switch {
 			case step.Of(args) > 0:
-				return newLayout(cache, newStepped(cache, step.Of(args), round.Of(args)).place)
+				p.arrange = newStepped(cache, step.Of(args), round.Of(args)).place
 			case cache.Layers() > 0:
-				return newLayout(cache, placeBestLayers)
+				p.arrange = placeBestLayers
 			}
-			return newLayout(cache, placeBestRates)
+			p.ignoresRates = viewers.Of(args) == "ignored"
+			return p
 		},
 	})
 }

@@ -30,6 +30,7 @@ func init() {
 	most := policies.Float("cap", 0.8, 0, 1, "L1's greatest share of the cache")
 	period := policies.Duration("period", 5*time.Minute, "the time between resizings")
 	initial := policies.Float("initial", 0.5, 0, 1, "L1's share until the first resizing, if the cap allows")
+	resizing := policies.Choice("resizing", "whether L1 is ever resized", "on", "off")
 	watched := policies.Choice("watched", "the held segments that size L1: those at or ahead of a viewer, or only those at one", "ahead", "current")
 	abandoned := policies.Choice("abandoned", "what a stop or a skip does to the next segment if it is in L2; ignore leaves it alone in L1 too",
 		toBottom, toEvicted, ignored)
@@ -43,7 +44,7 @@ func init() {
 		Summary:    "Holds what viewers are about to play in an LRU layer that resizes itself, and the rest under LRU-2 with admission control.",
 		Source:     "Liang, Wang and Yu, ICCSCN 2011",
 		Needs:      policies.Clock | policies.Viewers,
-		Parameters: []policies.Parameter{most, period, initial, watched, abandoned, top, control, newcomers, histories},
+		Parameters: []policies.Parameter{most, period, initial, watched, abandoned, top, control, newcomers, histories, resizing},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			p := &twoLayer{
 				cache: cache, audience: newAudience(cache), held: newInventory(cache), records: policies.PerSegment[record](cache),
@@ -53,6 +54,9 @@ func init() {
 			}
 			if p.resizeAt = p.period; top.Of(args) == "pinned" {
 				p.top = onTop
+			}
+			if resizing.Of(args) == "off" {
+				p.resizeAt = math.MaxUint64
 			}
 			places := order.NewPlaces(cache)
 			p.l1 = newUpperLayer(cache, places, p.records, &p.audience, min(p.most, shareOf(cache, initial.Of(args))))

@@ -53,7 +53,7 @@ func TestTwoLayerIsLiteral(t *testing.T) {
 			times: make([][2]float64, l.Segments()), ticks: make([]int64, l.Segments()),
 		}
 	}, "cap=0.3", "cap=1:initial=1", "period=20s", "watched=current", "abandoned=evict", "abandoned=ignore", "top=ranked",
-		"admission=with-miss", "admission=off", "newcomers=admit", "histories=erased")
+		"admission=with-miss", "admission=off", "newcomers=admit", "histories=erased", "resizing=off")
 }
 
 type literalLiang struct {
@@ -103,7 +103,7 @@ func (m *literalLiang) topList() *[]segment {
 
 func (m *literalLiang) resize() {
 	periods := math.Floor(m.Now() / m.number("period"))
-	if periods == m.periods {
+	if periods == m.periods || m.is("resizing", "off") {
 		return
 	}
 	watched := filter(append(m.l2(), m.l1...), func(s segment) bool { return m.watched(s, m.is("watched", "ahead")) })

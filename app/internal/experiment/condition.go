@@ -197,7 +197,9 @@ func (p *planner) generatedCondition(ctx context.Context, all keyed) ([]*conditi
 	// Defaults are part of the recipe, as a later release may change them.
 	recipe := all[generatorKind].String()
 	for _, key := range keysOf(flags) {
-		recipe += fmt.Sprintf(" %s=%q", key, flags.Lookup(key).Value)
+		if flag := flags.Lookup(key); settings.InRecipe(flag) {
+			recipe += fmt.Sprintf(" %s=%q", key, flag.Value)
+		}
 	}
 	c := &condition{title: all[generatorKind].String()}
 	if all.has(generatorName) {

@@ -19,9 +19,11 @@ type Experiment struct {
 
 	Title        string
 	About, Notes []string
+	Summary      Summary
 	Choices      []Choice
 	Figures      []Figure
 	Claims       []Claim
+	Ablations    []Ablation
 
 	// OnSkip, if set before Plan, is told of the files and lines of traces that are left out.
 	OnSkip func(message string)
@@ -34,15 +36,48 @@ type Experiment struct {
 	sweeps      []sweep
 	variations  []variation
 	commandLine layer
+	// givenTrace is the setting for the sweeps that need a trace, if there is one.
+	givenTrace keyed
 }
 
 // Choice is something that a paper leaves out, and what stands in for it.
-type Choice struct{ Omitted, Chosen string }
+type Choice struct {
+	Omitted, Chosen string
+	// FittedTo has the Name of each claim that the choice was made to match.
+	FittedTo []string
+
+	line int
+}
+
+// Summary is the words for a report's opening. What held is worked out from the verdicts.
+type Summary struct {
+	Claim, Reason string
+	Topics        []Topic
+}
+
+// Topic gathers the claims whose Name contains any of some texts.
+type Topic struct {
+	Name    string
+	Matches []string
+}
+
+// Ablation switches off one part of the policy that a figure's line stands for.
+type Ablation struct {
+	Part, Figure, Line string
+	// At names places on the x axis, or is empty for all.
+	At      []string
+	Metrics []columns.Column
+
+	without string // the policy without the part
+	line    int
+}
 
 // Figure is one result column of a sweep, against cache size or a varied setting.
 type Figure struct {
 	Name, Title, XLabel string
 	Y                   columns.Column
+	// Beside has more columns, which are tabulated and not drawn.
+	Beside []columns.Column
 
 	sweep string
 	x     string
@@ -60,21 +95,21 @@ type Claim struct {
 	Against []string
 	// At names places on the x axis, or is empty for all.
 	At   []string
-	Take Summary
+	Take Take
 	As   Reading
 
 	line int
 }
 
-// Summary is how the places on an axis become one number.
-type Summary string
+// Take is how the places on an axis become one number.
+type Take string
 
-// The summaries. Fall is the first place less the last.
+// The ways to take one. Fall is the first place less the last.
 const (
-	Mean Summary = "mean"
-	Min  Summary = "min"
-	Max  Summary = "max"
-	Fall Summary = "fall"
+	Mean Take = "mean"
+	Min  Take = "min"
+	Max  Take = "max"
+	Fall Take = "fall"
 )
 
 // Reading is the unit of a claim.
@@ -89,6 +124,8 @@ const (
 
 type sweep struct {
 	name string
+	// needsTrace leaves the sweep and its figures out until it is given a trace.
+	needsTrace bool
 	layer
 }
 
@@ -98,6 +135,9 @@ type variation struct {
 	// figures limits the claims that are judged again.
 	figures    []string
 	recomputes bool
+	// y and as, if set, replace those of the figures and of the claims against a baseline.
+	y  columns.Column
+	as Reading
 	layer
 }
 

@@ -110,7 +110,7 @@ type CommandLine struct{ given keyed }
 func Watch(flags *pflag.FlagSet) CommandLine {
 	c := CommandLine{keyed{}}
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if knownFlags().Lookup(flag.Name) != nil {
+		if isFlag(flag.Name) || flag.Name == traceKey {
 			flag.Value = watched{flag.Value, flag.Name, c.given}
 		}
 	})
@@ -135,9 +135,14 @@ func (w watched) Set(text string) error {
 }
 
 // Override lets the command line, and any traces named on it, replace what the
-// file says. With addsPolicies, its policies join the file's instead.
+// file says. With addsPolicies, its policies join the file's instead. The
+// trace of a --trace flag goes only to the sweeps that need one.
 func (e *Experiment) Override(c CommandLine, traces []string, addsPolicies bool) error {
 	e.commandLine = layer{settings: c.given.with(nil)}
+	if c.given.has(traceKey) {
+		e.givenTrace = keyed{traceKey: c.given[traceKey]}
+		delete(e.commandLine.settings, traceKey)
+	}
 	if len(traces) > 0 {
 		e.commandLine.settings[traceKey] = value{key: traceKey, items: traces}
 	}

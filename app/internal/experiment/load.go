@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/streamreplay/replay/internal/render/markdown"
+	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
@@ -52,6 +53,7 @@ func Parse(path string, text []byte) (*Experiment, error) {
 	known["vary"], known["compute"] = r.intoVary(&e.top), r.intoSection(&e.top)
 	known["sweeps"], known["figures"], known["claims"] = r.each(r.addSweep), r.each(r.addFigure), r.each(r.addClaim)
 	known["choices"], known["variations"] = r.each(r.addChoice), r.each(r.addVariation)
+	known["summary"], known["ablations"] = r.readSummary, r.each(r.addAblation)
 	r.read(file, known)
 	if onlyComputes := e.top.settings.has(computeKind) && !e.top.settings.has(traceKey) && !e.top.settings.has(generatorKind); len(e.sweeps) == 0 && !onlyComputes {
 		e.sweeps = []sweep{{layer: layer{line: file.line}}}
@@ -95,6 +97,11 @@ func (r *reader) addSweep(f field) {
 	s := sweep{name: strconv.Itoa(len(r.sweeps) + 1)}
 	known := r.layerHandlers(&s.layer, f.line)
 	known["name"], known["vary"] = r.into(&s.name), r.intoVary(&s.layer)
+	known["needs-trace"] = func(f field) {
+		var word string
+		intoWord(r, &word, "true", "false")(f)
+		s.needsTrace = word == "true"
+	}
 	r.read(f, known)
 	checkUnique(r, f, r.sweeps, s.name, func(s sweep) string { return s.name })
 	r.sweeps = append(r.sweeps, s)
@@ -104,6 +111,7 @@ func (r *reader) addVariation(f field) {
 	var v variation
 	known := r.layerHandlers(&v.layer, f.line)
 	known["name"], known["figures"] = r.into(&v.name), r.intoList(&v.figures)
+	known["y"], known["as"] = r.intoMetric(&v.y), r.intoReading(&v.as)
 	known["compute"] = func(f field) {
 		v.recomputes = true
 		r.intoSection(&v.layer)(f)
@@ -114,23 +122,44 @@ func (r *reader) addVariation(f field) {
 }
 
 func (r *reader) addChoice(f field) {
-	var c Choice
-	r.read(f, handlers{"omitted": r.into(&c.Omitted), "chosen": r.into(&c.Chosen)}, "omitted", "chosen")
+	c := Choice{line: f.line}
+	r.read(f, handlers{"omitted": r.into(&c.Omitted), "chosen": r.into(&c.Chosen), "fitted-to": r.intoList(&c.FittedTo)}, "omitted", "chosen")
 	r.Choices = append(r.Choices, c)
+}
+
+func (r *reader) readSummary(f field) {
+	addTopic := func(f field) {
+		var t Topic
+		r.read(f, handlers{"topic": r.into(&t.Name), "match": r.intoList(&t.Matches)}, "topic", "match")
+		checkUnique(r, f, r.Summary.Topics, t.Name, func(t Topic) string { return t.Name })
+		r.Summary.Topics = append(r.Summary.Topics, t)
+	}
+	r.read(f, handlers{"claim": r.into(&r.Summary.Claim), "reason": r.into(&r.Summary.Reason), "topics": r.each(addTopic)}, "claim", "reason")
+}
+
+func (r *reader) addAblation(f field) {
+	a := Ablation{line: f.line}
+	r.read(f, handlers{
+		"part": r.into(&a.Part), "figure": r.into(&a.Figure), "line": r.into(&a.Line), "without": r.into(&a.without),
+		"at": r.intoList(&a.At), "y": r.intoMetrics(&a.Metrics),
+	}, "part", "figure", "line", "without")
+	if _, err := policies.Parse(a.without); err != nil {
+		r.fail(f.line, "%w", err)
+	}
+	checkUnique(r, f, r.Ablations, a.name(), Ablation.name)
+	r.Ablations = append(r.Ablations, a)
+}
+
+func (r *reader) intoReading(target *Reading) func(field) {
+	return intoWord(r, target, string(Points), string(Percent), string(Value))
 }
 
 func (r *reader) addFigure(f field) {
 	figure := Figure{Name: strconv.Itoa(len(r.Figures) + 1), x: cacheSizeKey, line: f.line}
-	var metrics []string
-	for _, column := range columns.All {
-		if column.IsNumber() {
-			metrics = append(metrics, column.Name)
-		}
-	}
-	y := "byte_hit_ratio"
+	figure.Y, _ = columns.Find("byte_hit_ratio")
 	r.read(f, handlers{
 		"name": r.into(&figure.Name), "title": r.into(&figure.Title), "x-label": r.into(&figure.XLabel),
-		"sweep": r.into(&figure.sweep), "x": r.into(&figure.x), "y": intoWord(r, &y, metrics...),
+		"sweep": r.into(&figure.sweep), "x": r.into(&figure.x), "y": r.intoMetric(&figure.Y), "beside": r.intoMetrics(&figure.Beside),
 		"where": func(f field) {
 			for _, filter := range r.fields(f) {
 				wanted := value{key: filter.key, line: filter.line}
@@ -139,7 +168,6 @@ func (r *reader) addFigure(f field) {
 			}
 		},
 	})
-	figure.Y, _ = columns.Find(y)
 	checkUnique(r, f, r.Figures, figure.FileName(), Figure.FileName)
 	r.Figures = append(r.Figures, figure)
 }
@@ -153,7 +181,7 @@ func (r *reader) addClaim(f field) {
 		"figure": r.into(&c.Figure), "claim": r.into(&c.Text), "short": r.into(&c.Short),
 		"line": r.into(&c.Line), "against": r.intoList(&c.Against), "at": r.intoList(&c.At),
 		"take": intoWord(r, &c.Take, string(Mean), string(Min), string(Max), string(Fall)),
-		"as":   intoWord(r, &c.As, string(Points), string(Percent), string(Value)),
+		"as":   r.intoReading(&c.As),
 		"paper": func(f field) {
 			var err error
 			if c.Paper, err = parseStatement(r.text(f)); err != nil {
@@ -164,8 +192,14 @@ func (r *reader) addClaim(f field) {
 	if c.As == Percent && len(c.Against) == 0 {
 		r.fail(f.line, "a claim in percent needs a baseline; add `against:`")
 	}
-	checkUnique(r, f, r.Claims, c.Figure+": "+c.Text, func(c Claim) string { return c.Figure + ": " + c.Text })
+	checkUnique(r, f, r.Claims, c.name(), Claim.name)
 	r.Claims = append(r.Claims, c)
+}
+
+func (c Claim) name() string { return claimName(c.Figure, c.Text) }
+
+func (a Ablation) name() string {
+	return claimName(a.Figure, strings.Join(append([]string{a.Part}, a.At...), ", "))
 }
 
 // isMapping tells an item with keys from its short form.

@@ -25,6 +25,14 @@ type Plan struct {
 	Parts []campaign.Part
 	// Cases is the experiment as written, and then each variation.
 	Cases []Case
+	// Ablated has the cells without the part, for each ablation whose figure is drawn.
+	Ablated []Ablated
+}
+
+// Ablated is an ablation's line with its part switched off.
+type Ablated struct {
+	Ablation
+	Case Case
 }
 
 // Case is the experiment under one set of choices.
@@ -83,6 +91,13 @@ func (e *Experiment) Plan(ctx context.Context) (*Plan, error) {
 		}
 		plan.Cases = append(plan.Cases, next)
 	}
+	for _, a := range e.Ablations {
+		ablated, err := p.planAblation(ctx, a, plan.Cases[0])
+		if err != nil {
+			return nil, err
+		}
+		plan.Ablated = append(plan.Ablated, ablated...)
+	}
 	for _, c := range p.conditions {
 		for _, b := range c.blocks() {
 			plan.Parts = append(plan.Parts, c.part(b))
@@ -95,7 +110,7 @@ func (e *Experiment) Plan(ctx context.Context) (*Plan, error) {
 func (e *Experiment) checkSteps() error {
 	total := 0
 	for _, s := range e.sweeps {
-		steps := 1 + len(e.variations)
+		steps := 1 + len(e.variations) + len(e.Ablations)
 		for _, varied := range e.swept(s, variation{}).vary {
 			steps = min(steps*len(varied.steps), mostSteps+1)
 		}
@@ -108,6 +123,9 @@ func (e *Experiment) checkSteps() error {
 
 func (e *Experiment) swept(s sweep, v variation) layer {
 	l := e.top.with(s.layer).with(e.commandLine)
+	if s.needsTrace {
+		l.settings = l.settings.with(e.givenTrace)
+	}
 	varied := l.vary // a variation moves the centre of a sweep, not its axes
 	l = l.with(v.layer)
 	l.vary, l.line = varied, s.line
@@ -125,24 +143,84 @@ func (p *planner) planCase(ctx context.Context, v variation) (Case, error) {
 		return c, err
 	}
 	c.Seeds = whole.seeds
-	c.Figures = slices.DeleteFunc(slices.Clone(p.Figures), func(f Figure) bool { return v.figures != nil && !slices.Contains(v.figures, f.Name) })
-	c.Claims = slices.DeleteFunc(slices.Clone(p.Claims), func(c Claim) bool { return v.figures != nil && !slices.Contains(v.figures, c.Figure) })
+	c.Figures, c.Claims = p.shownBy(v)
 	for _, s := range p.sweeps {
+		if p.lacksTrace(s) {
+			continue
+		}
 		l := p.swept(s, v)
 		entries := l.entries()
 		if err := p.checkLabels(entries); err != nil {
 			return c, err
 		}
-		entries = slices.DeleteFunc(entries, func(e entry) bool { return !c.needs(s.name, e) })
-		for combination := range combinations(l.vary) {
-			runs, err := p.planStep(ctx, l, entries, combination)
-			if err != nil {
-				return c, err
-			}
-			c.runs[s.name] = append(c.runs[s.name], runs...)
+		entries = slices.DeleteFunc(entries, func(e entry) bool { return !c.needs(s, e) })
+		if c.runs[s.name], err = p.planSweep(ctx, l, entries); err != nil {
+			return c, err
 		}
 	}
 	return c, nil
+}
+
+// shownBy returns the figures and claims that a variation has, as it reads them.
+func (e *Experiment) shownBy(v variation) (figures []Figure, claims []Claim) {
+	for _, figure := range e.Figures {
+		if e.lacksTrace(e.sweepOf(figure)) || v.figures != nil && !slices.Contains(v.figures, figure.Name) {
+			continue
+		}
+		if v.y.Name != "" {
+			figure.Y = v.y
+		}
+		figures = append(figures, figure)
+	}
+	for _, claim := range e.Claims {
+		if v.as != "" && len(claim.Against) > 0 {
+			claim.As = v.as
+		}
+		if slices.ContainsFunc(figures, func(f Figure) bool { return f.Name == claim.Figure }) {
+			claims = append(claims, claim)
+		}
+	}
+	return figures, claims
+}
+
+func (e *Experiment) sweepOf(figure Figure) sweep {
+	return e.sweeps[slices.IndexFunc(e.sweeps, func(s sweep) bool { return s.name == figure.sweep })]
+}
+
+func (e *Experiment) lacksTrace(s sweep) bool {
+	return s.needsTrace && !e.swept(s, variation{}).settings.has(traceKey)
+}
+
+// TakesTrace reports whether a trace given to `reproduce` has a use here.
+func (e *Experiment) TakesTrace() bool {
+	return slices.ContainsFunc(e.sweeps, func(s sweep) bool { return s.needsTrace })
+}
+
+// planAblation returns nothing if the ablation's figure is left out.
+func (p *planner) planAblation(ctx context.Context, a Ablation, written Case) ([]Ablated, error) {
+	index := slices.IndexFunc(written.Figures, func(f Figure) bool { return f.Name == a.Figure })
+	if index < 0 {
+		return nil, nil
+	}
+	figure := written.Figures[index]
+	l := p.swept(p.sweepOf(figure), variation{})
+	entries := slices.DeleteFunc(l.entries(), func(e entry) bool { return !isLineOf(a.Line, e.label) })
+	for i := range entries {
+		entries[i].policy, entries[i].line = a.without, a.line
+	}
+	runs, err := p.planSweep(ctx, l, entries)
+	return []Ablated{{a, Case{Name: a.Part, experiment: p.Experiment, runs: map[string][]run{figure.sweep: runs}}}}, err
+}
+
+func (p *planner) planSweep(ctx context.Context, l layer, entries []entry) (runs []run, _ error) {
+	for combination := range combinations(l.vary) {
+		more, err := p.planStep(ctx, l, entries, combination)
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, more...)
+	}
+	return runs, nil
 }
 
 func (e *Experiment) checkLabels(entries []entry) error {
@@ -157,12 +235,12 @@ func (e *Experiment) checkLabels(entries []entry) error {
 }
 
 // needs spares a variation the lines that nothing is judged by.
-func (c Case) needs(sweep string, e entry) bool {
+func (c Case) needs(s sweep, e entry) bool {
 	if c.Name == "" {
 		return true
 	}
 	for _, figure := range c.Figures {
-		if figure.sweep == sweep && (c.Computes && !e.added || slices.ContainsFunc(c.Claims, func(claim Claim) bool {
+		if figure.sweep == s.name && (c.Computes && !e.added && !s.needsTrace || slices.ContainsFunc(c.Claims, func(claim Claim) bool {
 			return claim.Figure == figure.Name &&
 				(isLineOf(claim.Line, e.label) || slices.ContainsFunc(claim.Against, func(line string) bool { return isLineOf(line, e.label) }))
 		})) {

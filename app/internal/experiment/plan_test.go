@@ -3,6 +3,7 @@ package experiment
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -55,6 +56,7 @@ func TestRecipesFollowTheTrace(t *testing.T) {
 	for text, want := range map[string]int{
 		"generator: zipf\nseeds: 3":                                                  3,
 		"generator: {kind: zipf, seed: 7}\nseeds: 3":                                 1,
+		"generator: vod\nvary: {join-seeks: [false, true]}":                          2,
 		"generator: zipf\nvary: {warmup: [1, 2]}":                                    1,
 		"generator: zipf\nvary: {skew: [0.5, 0.5000001]}":                            2,
 		"generator: vod\nvary: {classes: [1Mbit, '1Mbit,2Mbit']}":                    2,
@@ -62,6 +64,28 @@ func TestRecipesFollowTheTrace(t *testing.T) {
 	} {
 		if got := recipes(text); len(got) != want {
 			t.Errorf("%q has the recipes %q, want %d", text, got, want)
+		}
+	}
+}
+
+// The flags are the first release's. One that is added must be marked, as join-seeks is.
+func TestAnUnsetFlagOfALaterReleaseIsInNoRecipe(t *testing.T) {
+	for kind, want := range map[string]string{
+		"zipf": "objects rate requests seed size size-sigma skew",
+		"vod": "arrival-rate bitrates classes drift interrupt-share length piece rewind-share seed seek-distance seek-interval " +
+			"skew stop-share title-size titles unevenness viewings",
+		"scenes": "bitrate classes equal-peaks film-skew films groups scenes seed segment-length segments",
+	} {
+		planned, err := plan(t, "version: 1\ngenerator: "+kind)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var keys []string
+		for _, found := range regexp.MustCompile(` ([a-z-]+)="`).FindAllStringSubmatch(planned.Parts[0].Recipe, -1) {
+			keys = append(keys, found[1])
+		}
+		if got := strings.Join(keys, " "); got != want {
+			t.Errorf("the recipe of %s has %s", kind, got)
 		}
 	}
 }

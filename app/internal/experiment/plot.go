@@ -28,6 +28,8 @@ type Plot struct {
 	X      string
 	Places []string
 	Lines  []Line
+	// Trace names the trace that the figure's sweep was given, if it needed one.
+	Trace string
 }
 
 // Line is one policy's cells.
@@ -35,6 +37,8 @@ type Line struct {
 	Name string
 	// Added is set for the policies of add-policy.
 	Added bool
+	// Subject is set for a figure's first line, if some claim is about it.
+	Subject bool
 	// Cells holds, for each place, one cell for each seed.
 	Cells map[string][]harness.Result
 }
@@ -110,7 +114,7 @@ func (c Case) Plot(figure Figure, results Results) Plot {
 		if repeats[key]++; repeats[key] > 1 {
 			joined += fmt.Sprintf(", number %d", repeats[key])
 		}
-		line := lines.at(joined, Line{joined, p.entry.added, map[string][]harness.Result{}})
+		line := lines.at(joined, Line{Name: joined, Added: p.entry.added, Cells: map[string][]harness.Result{}})
 		line.Cells[place] = append(line.Cells[place], p.result)
 	}
 	plot := Plot{Figure: figure, X: figure.x}
@@ -119,6 +123,13 @@ func (c Case) Plot(figure Figure, results Results) Plot {
 	}
 	for _, line := range lines.values {
 		plot.Lines = append(plot.Lines, *line)
+	}
+	if len(points) == 0 {
+		return plot
+	}
+	plot.Lines[0].Subject = slices.ContainsFunc(c.experiment.Claims, func(claim Claim) bool { return claim.Line == plot.Lines[0].Name })
+	if c.experiment.sweepOf(figure).needsTrace && !telling[traceKey] && figure.x != traceKey {
+		plot.Trace = points[0].on(traceKey)
 	}
 	return plot
 }

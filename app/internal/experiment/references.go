@@ -32,19 +32,44 @@ func (r *reader) checkReferences() {
 		if r.checkName(claim.line, "figure", claim.Figure, figures); r.err != nil {
 			return
 		}
-		r.checkLines(*claim, layers[claim.Figure])
+		r.checkLines(claim.line, claim.Figure, layers[claim.Figure], append([]string{claim.Line}, claim.Against...))
 		if claim.As == "" {
 			if claim.As = Value; r.Figures[slices.Index(figures, claim.Figure)].Y.Unit == columns.Share {
 				claim.As = Points
 			}
 		}
 	}
+	for i := range r.Ablations {
+		a := &r.Ablations[i]
+		if r.checkName(a.line, "figure", a.Figure, figures); r.err != nil {
+			return
+		}
+		if r.checkLines(a.line, a.Figure, layers[a.Figure], []string{a.Line}); a.Metrics == nil {
+			a.Metrics = []columns.Column{r.Figures[slices.Index(figures, a.Figure)].Y}
+		}
+	}
+	r.checkFitted()
 	for _, v := range r.variations {
 		for _, name := range v.figures {
 			r.checkName(v.line, "figure", name, figures)
 		}
 		if len(r.Claims) == 0 && !r.top.settings.has(computeKind) {
 			r.fail(v.line, "a variation judges the claims again, and there are none; to try other settings, use `sweeps:` or `vary:`")
+		}
+	}
+}
+
+// checkFitted leaves a file with a computation alone, as its claims are not known yet.
+func (r *reader) checkFitted() {
+	var names []string
+	for _, claim := range r.Claims {
+		names = append(names, claim.name())
+	}
+	for _, choice := range r.Choices {
+		for _, name := range choice.FittedTo {
+			if !r.top.settings.has(computeKind) {
+				r.checkName(choice.line, "claim", name, names)
+			}
 		}
 	}
 }
@@ -66,14 +91,14 @@ func (r *reader) checkAxes(figure Figure, swept layer) {
 	}
 }
 
-func (r *reader) checkLines(claim Claim, swept layer) {
+func (r *reader) checkLines(line int, figure string, swept layer, names []string) {
 	var labels []string
 	for _, e := range swept.entries() {
 		labels = append(labels, e.label)
 	}
-	for _, name := range append([]string{claim.Line}, claim.Against...) {
+	for _, name := range names {
 		if !slices.ContainsFunc(labels, func(label string) bool { return isLineOf(name, label) }) {
-			r.fail(claim.line, "figure %s has no line %s; %s", claim.Figure, quote(name), suggest(name, labels))
+			r.fail(line, "figure %s has no line %s; %s", figure, quote(name), suggest(name, labels))
 		}
 	}
 }

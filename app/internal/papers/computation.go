@@ -39,6 +39,7 @@ type Input struct {
 type Findings struct {
 	Exhibits []Exhibit
 	Claims   []experiment.Finding
+	Worths   []Worth
 	// Data is written to the folder as NAME.arrow and NAME.parquet. An experiment
 	// with no cells has one called "results".
 	Data []Data
@@ -53,6 +54,10 @@ type Exhibit struct {
 	Text        []string
 	Chart       *chart.Figure
 	Table       markdown.Table
+	// Beside has tables of what is not drawn.
+	Beside []markdown.Table
+
+	isOfGivenTrace bool
 }
 
 // Data is a table of columns of equal length.

@@ -25,6 +25,9 @@ func exhibitOf(plot experiment.Plot) Exhibit {
 	}
 	yLabel, scale := plot.Y.Axis()
 	exhibit := Exhibit{Name: "Figure " + plot.Name, Title: cmp.Or(plot.Title, plot.Y.Label+" by "+xLabel)}
+	if exhibit.isOfGivenTrace = plot.Trace != ""; exhibit.isOfGivenTrace {
+		exhibit.Title += ", on " + plot.Trace
+	}
 	xs := positions(plot)
 	figure := chart.Figure{
 		Title: exhibit.Name + ": " + exhibit.Title, XLabel: cmp.Or(plot.XLabel, strings.ToUpper(xLabel[:1])+xLabel[1:]), YLabel: yLabel,
@@ -53,6 +56,11 @@ func exhibitOf(plot experiment.Plot) Exhibit {
 	}
 	table.Rows = append(table.Rows, addedGains(plot, scale)...)
 	exhibit.Table = table
+	for _, metric := range plot.Beside {
+		other := plot
+		other.Y, other.Beside = metric, nil
+		exhibit.Beside = append(exhibit.Beside, exhibitOf(other).Table)
+	}
 	return exhibit
 }
 
@@ -85,6 +93,8 @@ func seriesOf(line experiment.Line, plot experiment.Plot) chart.Series {
 	others := slices.DeleteFunc(slices.Clone(plot.Lines), func(l experiment.Line) bool { return l.Added })
 	if line.Added && len(plot.Lines)-len(others) <= chart.MostFeatured {
 		series.Role = chart.Featured
+	} else if line.Subject {
+		series.Role = chart.Subject
 	} else if series.Role == chart.Ordinary && line.Name == plot.Lines[0].Name {
 		series.Role = chart.Baseline
 	}
@@ -137,7 +147,7 @@ func positions(plot experiment.Plot) []float64 {
 
 // spreadText writes a mean and half of its interval for people, like "41.2 ± 0.8".
 func spreadText(estimate numeric.Estimate) string {
-	if math.IsNaN(estimate.Mean) {
+	if math.IsNaN(estimate.Mean) || math.IsInf(estimate.Mean, 0) {
 		return "-"
 	}
 	decimals := 1

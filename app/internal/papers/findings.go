@@ -1,6 +1,8 @@
 package papers
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -38,18 +40,19 @@ func meanOf(byPlace [][]float64) []float64 {
 	return each(means, func(sum float64) float64 { return sum / float64(len(byPlace)) })
 }
 
-// least and greatest choose a place by its mean, since each seed's own extreme would be biased by its noise.
-func least(byPlace [][]float64) []float64    { return byPlace[floats.MinIdx(each(byPlace, mean))] }
-func greatest(byPlace [][]float64) []float64 { return byPlace[floats.MaxIdx(each(byPlace, mean))] }
-
-func difference(figure, text, paper string, bySeed []float64) experiment.Finding {
-	return experiment.Finding{Figure: figure, Text: text, Paper: experiment.Says(paper), Measured: numeric.EstimateOf(bySeed)}
+// least chooses a place by its mean, since each seed's own least would be biased by its noise.
+func least(byPlace [][]float64) []float64 {
+	if len(byPlace) == 0 {
+		return unmeasured
+	}
+	return byPlace[floats.MinIdx(each(byPlace, mean))]
 }
 
-func level(figure, text, paper string, bySeed []float64) experiment.Finding {
-	claim := difference(figure, text, paper, bySeed)
-	claim.Level = true
-	return claim
+// unmeasured stands for the seeds' values where there are none.
+var unmeasured = []float64{math.NaN()}
+
+func finding(figure, text, paper string, bySeed []float64) experiment.Finding {
+	return experiment.Finding{Figure: figure, Text: text, Paper: experiment.Says(paper), Measured: numeric.EstimateOf(bySeed)}
 }
 
 // headline gives a claim a column in the table of variations.

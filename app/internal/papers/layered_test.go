@@ -27,6 +27,7 @@ func measured(t *testing.T, study *Study, outcome *Outcome, figures string) map[
 			t.Errorf("%q judged nothing", variation.Name)
 		}
 	}
+	checkIsCitable(t, outcome)
 	means := map[string]float64{}
 	for _, claim := range outcome.Claims {
 		if means[claim.Figure+" "+claim.Text] = claim.Measured.Mean; math.IsNaN(claim.Measured.Low) {
@@ -37,7 +38,7 @@ func measured(t *testing.T, study *Study, outcome *Outcome, figures string) map[
 }
 
 func TestCutDownWang(t *testing.T) {
-	study, outcome := concludeEdited(t, "wang", `groups: \d+`, "groups: 1", `seeds: \d+`, "seeds: 1", `\[[12]0%, [^\]]*\]`, "[20%, 30%]")
+	study, outcome := concludeEdited(t, "wang", `groups: \d+`, "groups: 2", `seeds: \d+`, "seeds: 1", `\[[12]0%, [^\]]*\]`, "[20%, 30%]")
 	means := measured(t, study, outcome, "1 2 3 4 5 6 7 8 9")
 	// A cache of 20% holds 20 segments for LCQ, and all 100 at the eighth that half of S-Narrow wants.
 	if got := means["7 S-Narrow: most segments that LQHR caches beyond LCQ"]; len(means) != 22 || got != 80 {
@@ -48,6 +49,9 @@ func TestCutDownWang(t *testing.T) {
 func TestWangWithoutItsLayoutWarns(t *testing.T) {
 	_, outcome := concludeEdited(t, "wang", `groups: \d+`, "groups: 1", `seeds: \d+`, "seeds: 1", `\[10%, [^\]]*\]`, "[20%]",
 		`"lqhr:step=0.005"`, "lru", `(?s)\nvariations:.*`, "")
+	if len(outcome.Claims) != 22 {
+		t.Errorf("only %d claims are listed", len(outcome.Claims))
+	}
 	if !slices.ContainsFunc(outcome.Warnings, func(warning string) bool { return strings.Contains(warning, "figure 7 needs a layout") }) {
 		t.Errorf("the warnings are %q", outcome.Warnings)
 	}
@@ -56,19 +60,60 @@ func TestWangWithoutItsLayoutWarns(t *testing.T) {
 func TestCutDownZink(t *testing.T) {
 	study, outcome := concludeEdited(t, "zink", `seeds: \d+`, "seeds: 3", `tfrc-slots: \d+`, "tfrc-slots: 20")
 	means := measured(t, study, outcome, "3a 3b 3c 7 8 9 10 11a 11b 11c 12 13 15a 15b")
-	if len(means) != 45 {
-		t.Errorf("%d claims were judged", len(means))
+	// The upward walk is at l layers for a share of the time that goes with √3 to the power l.
+	if got := means["8 Heu(2) keeps about two thirds of the segments (per cent)"]; len(means) != 36 || math.Abs(got-70.7) > 2 {
+		t.Errorf("%d claims were judged, and Heu(2) keeps %v%%", len(means), got)
+	}
+}
+
+func polishingClaims(t *testing.T, settings string) map[string]experiment.Finding {
+	t.Helper()
+	_, outcome := concludeEdited(t, "zink", `(?s).+`, "version: 1\nseeds: 3\ncompute: {kind: polishing, tfrc-slots: 20"+settings+"}")
+	claims := map[string]experiment.Finding{}
+	for _, claim := range outcome.Claims {
+		claims[claim.Name()] = claim
+	}
+	return claims
+}
+
+// A stored file names neither the walk nor repeats.
+func TestPolishingKeepsTheFirstReleasesDefaults(t *testing.T) {
+	claims := polishingClaims(t, "")
+	if len(claims) != 45 {
+		t.Errorf("%d claims were judged", len(claims))
 	}
 	// The walk spends a tenth of its time at each end and a fifth at each count between:
 	// a mean of 2.5 layers, of which 2.1 are in the lowest three, and a variance of 2.25.
 	// Its steps are correlated, so measuring them from their own mean loses about 9 of them.
 	for claim, want := range map[string]float64{
-		"8 Heu(2) keeps about two thirds of the segments (per cent)": 100 * 2.1 / 2.5,
-		"3 Spectrum as cached": (400.0/3 - 9) * 2.25,
+		"8: Heu(2) keeps about two thirds of the segments (per cent)": 100 * 2.1 / 2.5,
+		"3: Spectrum as cached": (400.0/3 - 9) * 2.25,
 	} {
-		if got := means[claim]; math.Abs(got/want-1) > 0.12 {
+		if got := claims[claim].Measured.Mean; math.Abs(got/want-1) > 0.12 {
 			t.Errorf("%s: got %v, and theory gives %v", claim, got, want)
 		}
+	}
+}
+
+func TestZinkListsWhatItsPenaltiesCannotMeasure(t *testing.T) {
+	for penalties, names := range map[string][]string{
+		"[0, 0.1]": {"7: Heu(2) is close to optimal with as many segments (per cent of the cached spectrum)"},
+		"[900, 1000]": {
+			"7: Wherever optimal keeps more than Heu(2), its spectrum is higher", "13: At u = 1 and every p below 50, optimal keeps more than Heu(3)",
+		},
+	} {
+		claims := polishingClaims(t, ", penalties: "+penalties)
+		for _, name := range names {
+			if claim := claims[name]; len(claims) != 45 || !math.IsNaN(claim.Measured.Mean) || claim.Verdict() != experiment.NotReproduced {
+				t.Errorf("with %s there are %d claims, and %q is %+v", penalties, len(claims), name, claim)
+			}
+		}
+	}
+}
+
+func TestObjectiveChargesEachChange(t *testing.T) {
+	if got := objective(video{2, 2, 5, 2}); got != 11-2*examplePenalty {
+		t.Errorf("got %v", got)
 	}
 }
 

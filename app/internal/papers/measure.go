@@ -2,10 +2,9 @@ package papers
 
 import (
 	"fmt"
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/streamreplay/replay/app/internal/experiment"
 	"github.com/streamreplay/replay/harness"
@@ -13,21 +12,29 @@ import (
 	"github.com/streamreplay/replay/reports/columns"
 )
 
-// measure reads a claim off its figure. It fails if the figure lacks the cells.
-func measure(spec experiment.Claim, plot experiment.Plot) (claim experiment.Finding, err error) {
-	claim = experiment.Finding{
-		Figure: spec.Figure, Text: spec.Text, Short: spec.Short, Paper: spec.Paper,
-		Level: len(spec.Against) == 0 && spec.Take != experiment.Fall,
-	}
-	if claim.Measured, err = estimate(spec, plot); err == nil && spec.As == experiment.Points && len(spec.Against) > 0 {
-		spec.As = experiment.Percent
-		asPercent, _ := estimate(spec, plot) // the same cells
-		claim.AsPercent = &asPercent
-	}
-	return claim, err
+// reading is a claim's number, and where on its figure that was found.
+type reading struct {
+	numeric.Estimate
+	baseline string
+	places   []string
 }
 
-func estimate(spec experiment.Claim, plot experiment.Plot) (least numeric.Estimate, _ error) {
+// measure reads a claim off its figure. If the figure lacks the cells, it returns the claim unmeasured, and says why.
+func measure(spec experiment.Claim, plot experiment.Plot) (experiment.Finding, error) {
+	claim := experiment.Finding{Figure: spec.Figure, Text: spec.Text, Short: spec.Short, Paper: spec.Paper, Measured: experiment.Unmeasured()}
+	found, err := read(spec, plot)
+	if err != nil {
+		return claim, err
+	}
+	if claim.Measured = found.Estimate; spec.As == experiment.Points && len(spec.Against) > 0 {
+		spec.As = experiment.Percent
+		asPercent, _ := read(spec, plot) // the same cells
+		claim.AsPercent = &asPercent.Estimate
+	}
+	return claim, nil
+}
+
+func read(spec experiment.Claim, plot experiment.Plot) (hardest reading, _ error) {
 	places, baselines := spec.At, spec.Against
 	if len(places) == 0 {
 		places = plot.Places
@@ -36,22 +43,23 @@ func estimate(spec experiment.Claim, plot experiment.Plot) (least numeric.Estima
 		baselines = []string{""}
 	}
 	if len(places) == 0 || len(places) == 1 && spec.Take == experiment.Fall {
-		return least, fmt.Errorf("figure %s has too few points", plot.Name)
+		return hardest, fmt.Errorf("figure %s has too few points", plot.Name)
 	}
 	for i, baseline := range baselines {
 		var byPlace [][]float64
 		for _, place := range places {
 			bySeed, err := gains(spec, plot, baseline, place)
 			if err != nil {
-				return least, err
+				return hardest, err
 			}
 			byPlace = append(byPlace, bySeed)
 		}
-		if next := numeric.EstimateOf(summarise(spec.Take, byPlace)); i == 0 || next.Mean < least.Mean {
-			least = next
+		bySeed, used := summarise(spec.Take, byPlace, places)
+		if next := numeric.EstimateOf(bySeed); i == 0 || next.Mean < hardest.Mean || math.IsNaN(next.Mean) {
+			hardest = reading{next, baseline, used}
 		}
 	}
-	return least, nil
+	return hardest, nil
 }
 
 // gains returns, for each seed, how much better the claim's line is than a baseline on the same trace.
@@ -63,6 +71,9 @@ func gains(spec experiment.Claim, plot experiment.Plot, baseline, place string) 
 	}
 	if err != nil {
 		return nil, err
+	}
+	if others != nil && len(others) != len(cells) {
+		return nil, fmt.Errorf("figure %s has %q and %q on different seeds", plot.Name, spec.Line, baseline)
 	}
 	for i := range cells {
 		gain := plot.Y.Value(&cells[i])
@@ -96,26 +107,19 @@ func cellsAt(plot experiment.Plot, name, place string) ([]harness.Result, error)
 	return line.Cells[place], nil
 }
 
-// summarise leaves one value for each seed. The extreme place is chosen by the
-// mean over seeds, since each seed's own extreme would be biased by its noise.
-func summarise(take experiment.Summary, byPlace [][]float64) []float64 {
-	var means []float64
-	for _, bySeed := range byPlace {
-		means = append(means, stat.Mean(bySeed, nil))
-	}
-	summary := slices.Clone(byPlace[0])
+// summarise leaves one value for each seed, and returns the places at which that holds.
+// Like least, it chooses an extreme by the mean over the seeds.
+func summarise(take experiment.Take, byPlace [][]float64, places []string) (bySeed []float64, at []string) {
 	switch take {
-	case experiment.Min:
-		return byPlace[floats.MinIdx(means)]
-	case experiment.Max:
-		return byPlace[floats.MaxIdx(means)]
-	case experiment.Fall:
-		floats.Sub(summary, byPlace[len(byPlace)-1])
-	case experiment.Mean:
-		for _, bySeed := range byPlace[1:] {
-			floats.Add(summary, bySeed)
+	case experiment.Min, experiment.Max:
+		index := floats.MinIdx(each(byPlace, mean))
+		if take == experiment.Max {
+			index = floats.MaxIdx(each(byPlace, mean))
 		}
-		floats.Scale(1/float64(len(byPlace)), summary)
+		return byPlace[index], places[index : index+1]
+	case experiment.Fall:
+		return minus(byPlace[0], byPlace[len(byPlace)-1]), nil
+	case experiment.Mean:
 	}
-	return summary
+	return meanOf(byPlace), places
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamreplay/replay/app/internal/experiment"
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
@@ -58,11 +59,52 @@ func TestWorkedClaims(t *testing.T) {
 	}
 }
 
-func TestAClaimWithoutItsCellsIsNotJudged(t *testing.T) {
+func TestAClaimWithoutItsCellsIsNotReproduced(t *testing.T) {
 	for _, spec := range []experiment.Claim{{Line: "gone"}, {Line: "ours", Against: []string{"gone"}}, {Line: "ours", At: []string{"a", "c"}}} {
-		if _, err := measure(spec, workedPlot("hit_ratio")); err == nil {
+		spec.Paper = experiment.Says("at most 100")
+		if claim, err := measure(spec, workedPlot("hit_ratio")); err == nil || claim.Verdict() != experiment.NotReproduced {
 			t.Errorf("%+v was judged", spec)
 		}
+	}
+}
+
+// The weak line's mean is 130/3 at both places, and the greatest gain over it is at the second.
+func TestMarksFallWhereThePaperPutsItsLine(t *testing.T) {
+	const weak = 130.0 / 3
+	for name, test := range map[string]struct {
+		metric, paper string
+		as            experiment.Reading
+		take          experiment.Take
+		xs            []float64
+		low, high     float64
+	}{
+		"Paper: weak + 6":      {"hit_ratio", "6", experiment.Points, experiment.Max, []float64{2}, weak + 6, weak + 6},
+		"Paper: weak + 10–20%": {"hit_ratio", "10 to 20", experiment.Percent, experiment.Mean, []float64{1, 2}, 1.1 * weak, 1.2 * weak},
+		"Paper: weak − 6":      {"delayed_start_ratio", "6", experiment.Points, experiment.Max, []float64{1}, weak - 6, weak - 6},
+		"":                     {"hit_ratio", "above 0", experiment.Points, experiment.Mean, nil, 0, 0},
+	} {
+		spec := experiment.Claim{Line: "ours", Against: []string{"weak"}, Paper: experiment.Says(test.paper), As: test.as, Take: test.take}
+		marks := marksOf(spec, workedPlot(test.metric))
+		if marks.Name != name || !slices.EqualFunc(marks.Points, test.xs, func(p chart.Point, x float64) bool {
+			return p.X == x && math.Abs(p.Low-test.low) < 1e-9 && math.Abs(p.High-test.high) < 1e-9
+		}) {
+			t.Errorf("%q: got %+v", name, marks)
+		}
+	}
+}
+
+func TestATopicHoldsByItsHeldOutClaims(t *testing.T) {
+	claim := func(text string, measured float64, fitted bool) experiment.Finding {
+		found := finding("1", text, "10", []float64{measured})
+		found.Fitted = fitted
+		return found
+	}
+	topics := []experiment.Topic{{Name: "hits", Matches: []string{"hit"}}, {Name: "cost", Matches: []string{"cost"}}}
+	held, failed := topicsByOutcome(topics, []experiment.Finding{
+		claim("hit a", 10, false), claim("hit b", 1, false), claim("hit c", 10, true), claim("cost", 10, true), claim("delay", 10, false),
+	})
+	if !slices.Equal(held, []string{"delay (1 of 1 reproduced)"}) || !slices.Equal(failed, []string{"hits (1 of 2 reproduced)"}) {
+		t.Errorf("held %q, and failed %q", held, failed)
 	}
 }
 

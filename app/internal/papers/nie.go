@@ -7,10 +7,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/streamreplay/replay/app/internal/campaign"
-	"github.com/streamreplay/replay/app/internal/experiment"
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -52,13 +50,10 @@ func (m moment) find(ctx context.Context, in Input) (found Findings, _ error) {
 	if len(parts) == 0 || len(bySeed[0]) != len(in.Case.Seeds) {
 		found.Warnings = []string{fmt.Sprintf("Φ cannot be read: figure %s needs a line %q of diff-attribute, on one trace of at least %d viewings",
 			m.figure, m.line, m.viewing)}
-		return found, nil
+		bySeed = [...][]float64{unmeasured, unmeasured, unmeasured}
 	}
 	for i, threshold := range thresholds {
-		found.Claims = append(found.Claims, experiment.Finding{
-			Figure: "1", Text: "Φ at one moment: " + threshold.name,
-			Paper: experiment.Says(threshold.paper), Measured: numeric.EstimateOf(bySeed[i]), Level: true,
-		})
+		found.Claims = append(found.Claims, finding("1", "Φ at one moment: "+threshold.name, threshold.paper, bySeed[i]))
 	}
 	return found, nil
 }
@@ -88,6 +83,7 @@ func (m moment) read(ctx context.Context, part campaign.Part) ([]float64, error)
 
 type entropyPolicy interface {
 	policies.Watcher
+	policies.Forgetter
 	Thresholds() (minimum, set, maximum float64)
 }
 

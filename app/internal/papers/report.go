@@ -2,10 +2,10 @@ package papers
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/streamreplay/replay/app/internal/experiment"
@@ -18,6 +18,7 @@ import (
 // The files that an experiment adds to a folder of results.
 const (
 	claimsFile     = "claims.csv"
+	ablationsFile  = "ablations.csv"
 	variationsFile = "variations.csv"
 )
 
@@ -33,7 +34,10 @@ func (s *Study) FileNames() []string {
 	if len(s.Cases) > 1 {
 		names = append(names, variationsFile)
 	}
-	for _, figure := range s.Figures {
+	if len(s.Ablated) > 0 {
+		names = append(names, ablationsFile)
+	}
+	for _, figure := range s.Cases[0].Figures {
 		names = append(names, "figures/"+figure.FileName())
 	}
 	return names
@@ -48,10 +52,13 @@ func (o *Outcome) Files() (files.Set, error) {
 		for _, claim := range o.Claims {
 			records = append(records, claim.Record())
 		}
-		files[claimsFile] = experiment.ClaimsCSV(records)
+		files[claimsFile] = experiment.CSV(records)
 	}
 	if len(o.variations) > 0 {
 		files[variationsFile] = o.variationsCSV()
+	}
+	if len(o.Worths) > 0 {
+		files[ablationsFile] = o.ablationsCSV()
 	}
 	for _, data := range o.Data {
 		if err := data.addTo(files); err != nil {
@@ -73,6 +80,9 @@ func (o *Outcome) report(files files.Set) []byte {
 		}
 	}
 	document.Heading(1, o.study.Title)
+	if opening := o.opening(); opening != nil {
+		document.List(opening)
+	}
 	paragraphs(o.study.About)
 	paragraphs([]string{o.method()})
 	if len(o.Warnings) > 0 {
@@ -80,14 +90,17 @@ func (o *Outcome) report(files files.Set) []byte {
 	}
 	if len(o.Claims) > 0 {
 		document.Heading(2, "Claims")
-		document.Paragraph("%s. A gain is positive when the claim's subject is the better one.", o.tally())
+		document.Paragraph("%s A gain is positive when the claim's subject is the better one.", tallyText(o.Claims))
 		if o.readsPoints() {
 			document.Paragraph("Unless a claim says otherwise, gains in a ratio are read as **percentage points**. " +
 				"The last column reads them as per cent of the baseline's value instead.")
 		}
 		document.Table(o.claimTable(o.readsPoints()))
-		document.Paragraph(experiment.VerdictRule)
+		if document.Paragraph(experiment.VerdictRule); o.hasFitted() {
+			document.Paragraph(roleRule)
+		}
 	}
+	o.addAblations(&document)
 	if len(o.study.Notes) > 0 {
 		document.Heading(2, "Notes")
 		paragraphs(o.study.Notes)
@@ -98,8 +111,9 @@ func (o *Outcome) report(files files.Set) []byte {
 			files[path] = exhibit.Chart.SVG()
 			document.Image(exhibit.heading(), path)
 		}
-		if paragraphs(exhibit.Text); len(exhibit.Table.Rows) > 0 {
-			document.Table(exhibit.Table)
+		paragraphs(exhibit.Text)
+		for _, table := range exhibit.tables() {
+			document.Table(table)
 		}
 	}
 	o.addChoices(&document)
@@ -108,6 +122,10 @@ func (o *Outcome) report(files files.Set) []byte {
 }
 
 func (e Exhibit) heading() string { return strings.TrimSuffix(e.Name+": "+e.Title, ": ") }
+
+func (e Exhibit) tables() []markdown.Table {
+	return slices.DeleteFunc(append([]markdown.Table{e.Table}, e.Beside...), func(t markdown.Table) bool { return len(t.Rows) == 0 })
+}
 
 func (o *Outcome) method() string {
 	text := "There is one seed, so the numbers have no intervals."
@@ -119,6 +137,9 @@ func (o *Outcome) method() string {
 	if slices.ContainsFunc(o.Exhibits, func(e Exhibit) bool { return slices.ContainsFunc(e.Table.Rows, isOffline) }) {
 		text += " Offline policies see the future, so no real cache can run them."
 	}
+	if slices.ContainsFunc(o.Exhibits, func(e Exhibit) bool { return e.Chart != nil && len(e.Chart.Marks) > 0 }) {
+		text += " On a figure, a diamond is where the paper's own number falls. For a gain that is our baseline plus the gain, in the baseline's colour."
+	}
 	return text
 }
 
@@ -126,26 +147,30 @@ func (o *Outcome) readsPoints() bool {
 	return slices.ContainsFunc(o.Claims, func(c experiment.Finding) bool { return c.AsPercent != nil })
 }
 
-func (o *Outcome) tally() string {
-	var counts []string
-	for _, verdict := range experiment.Verdicts {
-		counts = append(counts, strconv.Itoa(experiment.CountVerdict(o.Claims, verdict))+" "+string(verdict))
-	}
-	return "Verdicts: " + strings.Join(counts, ", ")
-}
+const roleRule = "Where a paper omits a parameter, we may have fitted it to a few of the paper's numbers. Those claims are *fitted*, " +
+	"prove nothing, and are in no count of verdicts. The others are *held out*."
+
+func (o *Outcome) hasFitted() bool { return experiment.TallyOf(o.Claims).Fitted > 0 }
 
 func (o *Outcome) claimTable(withPercent bool) markdown.Table {
 	table := markdown.Table{Header: []string{"Figure", "Claim", "Paper", "Measured", "Verdict"}}
+	withRoles := o.hasFitted()
+	if withRoles {
+		table.Header = append(table.Header, "Role")
+	}
 	if withPercent {
 		table.Header = append(table.Header, "As per cent")
 	}
 	for _, claim := range o.Claims {
-		row := []string{claim.Figure, claim.Text, claim.Paper.String(), spreadText(claim.Measured), string(claim.Verdict()), "-"}
+		row, asPercent := []string{claim.Figure, claim.Text, claim.Paper.String(), spreadText(claim.Measured), string(claim.Verdict())}, "-"
+		if withRoles {
+			row = append(row, claim.Role())
+		}
 		if claim.AsPercent != nil {
 			claim.Measured = *claim.AsPercent
-			row[len(row)-1] = spreadText(claim.Measured) + ", " + string(claim.Verdict())
+			asPercent = spreadText(claim.Measured) + ", " + string(claim.Verdict())
 		}
-		table.Add(row[:len(table.Header)]...)
+		table.Add(append(row, asPercent)[:len(table.Header)]...)
 	}
 	return table
 }
@@ -155,8 +180,11 @@ func (o *Outcome) addChoices(document *markdown.Document) {
 		return
 	}
 	table := markdown.Table{Header: []string{"Left out", "Our choice"}}
+	if o.hasFitted() {
+		table.Header = append(table.Header, "Fitted to")
+	}
 	for _, choice := range o.study.Choices {
-		table.Add(choice.Omitted, choice.Chosen)
+		table.Add([]string{choice.Omitted, choice.Chosen, cmp.Or(strings.Join(choice.FittedTo, "; "), "-")}[:len(table.Header)]...)
 	}
 	document.Heading(2, "What the paper left out")
 	document.Table(table)
@@ -168,15 +196,21 @@ func (o *Outcome) Print(output io.Writer, numbers bool) error {
 	var typed bytes.Buffer
 	fmt.Fprintf(&typed, "%s\n\n", text.Printable(o.study.Title))
 	for _, exhibit := range o.Exhibits {
-		if len(exhibit.Table.Rows) > 0 && (numbers || len(o.Claims) == 0) {
+		if len(exhibit.Table.Rows) > 0 && (numbers || exhibit.isOfGivenTrace || len(o.Claims) == 0) {
 			fmt.Fprintf(&typed, "%s\n\n", text.Printable(exhibit.heading()))
-			_ = exhibit.Table.Print(&typed) // a buffer takes every write
-			typed.WriteByte('\n')
+			for _, table := range exhibit.tables() {
+				_ = table.Print(&typed) // a buffer takes every write
+				typed.WriteByte('\n')
+			}
 		}
+	}
+	if len(o.Worths) > 0 {
+		_ = o.worthTable().Print(&typed)
+		typed.WriteByte('\n')
 	}
 	if len(o.Claims) > 0 {
 		_ = o.claimTable(false).Print(&typed)
-		fmt.Fprintf(&typed, "\n%s.\n", o.tally())
+		fmt.Fprintf(&typed, "\n%s\n", tallyText(o.Claims))
 	}
 	_, err := typed.WriteTo(output)
 	return err

@@ -3,7 +3,6 @@ package papers
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/streamreplay/replay/app/internal/experiment"
 	"github.com/streamreplay/replay/internal/base/text"
@@ -39,19 +38,17 @@ func (o *Outcome) addVariations(document *markdown.Document) {
 				row = append(row, "-")
 			}
 		}
-		for _, verdict := range experiment.Verdicts {
-			row = append(row, strconv.Itoa(experiment.CountVerdict(v.claims, verdict)))
-		}
+		row = append(row, verdictCounts(v.claims)...)
 		for _, claim := range v.claims {
-			if was, _ := counterpart(claim, o.Claims); was.Verdict() != claim.Verdict() {
+			if was, _ := counterpart(claim, o.Claims); !claim.Fitted && was.Verdict() != claim.Verdict() {
 				moves.Add(v.name, claim.Figure, claim.Text, judgement(was), judgement(claim))
 			}
 		}
-		overview.Add(append(row, fmt.Sprintf("%d of %d", len(moves.Rows)-movesBefore, len(v.claims)))...)
+		overview.Add(append(row, fmt.Sprintf("%d of %d", len(moves.Rows)-movesBefore, experiment.TallyOf(v.claims).HeldOut))...)
 	}
 	document.Heading(2, "How the verdicts move with our choices")
 	document.Paragraph("Each variation changes what it names, and judges some or all of the claims again on the same seeds. " +
-		variationsFile + " has every number.")
+		variationsFile + " has every number. The counts leave out fitted claims.")
 	document.Table(overview)
 	if len(moves.Rows) > 0 {
 		document.Table(moves)
@@ -69,5 +66,5 @@ func (o *Outcome) variationsCSV() []byte {
 			records = append(records, append([]string{text.Cell(v.name)}, claim.Record()...))
 		}
 	}
-	return experiment.ClaimsCSV(records)
+	return experiment.CSV(records)
 }

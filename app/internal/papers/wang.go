@@ -12,6 +12,7 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/internal/render/chart"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 func init() {
@@ -40,12 +41,20 @@ var mixes = []mix{
 }
 
 func findLayouts(ctx context.Context, in Input) (found Findings, _ error) {
-	if plot, drawn := in.Plots[oneFilmFigure]; drawn {
-		if err := addOneFilm(ctx, &found, in.Case, plot); err != nil {
+	// A variation may leave out figures on purpose.
+	wanted := func(figure string) bool {
+		_, drawn := in.Plots[figure]
+		return drawn || in.Case.Name == ""
+	}
+	if wanted(oneFilmFigure) {
+		if err := addOneFilm(ctx, &found, in.Case, in.Plots[oneFilmFigure]); err != nil {
 			return found, err
 		}
 	}
 	for _, m := range mixes {
+		if !wanted(m.qualityFigure) {
+			continue
+		}
 		if err := m.addTenFilms(ctx, &found, in.Case, in.Plots[m.qualityFigure]); err != nil {
 			return found, err
 		}
@@ -64,18 +73,22 @@ func addOneFilm(ctx context.Context, found *Findings, c experiment.Case, plot ex
 		}
 		if len(layouts) == 0 {
 			found.Warnings = append(found.Warnings, fmt.Sprintf("figure %s needs a layout called %s, for %s on figure %q", m.layoutFigure, lqhrLine, m.name, oneFilmFigure))
-			return nil
+			break
 		}
 		leftOut = append(leftOut, each(layouts, layout.leftOut))
 		exhibit := drawn("Figure "+m.layoutFigure, "LQHR's layout of one film, "+m.name, chart.Figure{
 			XLabel: "Segment", YLabel: "Share of the most", Series: []chart.Series{
-				stepsOf("Popularity", chart.Bound, layouts[0].popularity()), stepsOf("Rate cached", chart.Featured, layouts[0].rates),
+				stepsOf("Popularity", chart.Bound, layouts[0].popularity()), stepsOf("Rate cached", chart.Subject, layouts[0].rates),
 			},
 		})
 		exhibit.Text = []string{"Segments left out, over all seeds: " + spreadText(numeric.EstimateOf(leftOut[len(leftOut)-1])) + "."}
 		found.Exhibits = append(found.Exhibits, exhibit)
 	}
-	found.Claims = append(found.Claims, difference("3", "More segments are left out for S-Wide than for S-Narrow", "above 0", minus(leftOut[2], leftOut[0])))
+	more := unmeasured
+	if len(leftOut) == len(mixes) {
+		more = minus(leftOut[2], leftOut[0])
+	}
+	found.Claims = append(found.Claims, finding("3", "More segments are left out for S-Wide than for S-Narrow", "above 0", more))
 	return nil
 }
 
@@ -90,40 +103,50 @@ func (m mix) addTenFilms(ctx context.Context, found *Findings, c experiment.Case
 	if err != nil {
 		return err
 	}
-	if len(layouts) == 0 || len(layouts) != len(plot.Places)*len(c.Seeds) {
+	meanRates, gains := unmeasured, m.gainsInSegments()
+	if len(layouts) > 0 && len(layouts) == len(plot.Places)*len(c.Seeds) {
+		meanRates = meanOf(slices.Collect(slices.Chunk(each(layouts, layout.distinctRates), len(c.Seeds))))
+		plot = uncached(plot, int64(len(layouts[0].rates)))
+		plot.Name, plot.Title = m.uncachedFigure, "Segments not cached, "+m.name
+		exhibit := exhibitOf(plot)
+		for _, spec := range gains {
+			exhibit.mark(spec, plot)
+		}
+		found.Exhibits = append(found.Exhibits, exhibit)
+	} else {
 		found.Warnings = append(found.Warnings, fmt.Sprintf("figure %s needs a layout called %s on figure %s", m.uncachedFigure, lqhrLine, m.qualityFigure))
-		return nil
+		plot = experiment.Plot{}
 	}
-	meanRates := meanOf(slices.Collect(slices.Chunk(each(layouts, layout.distinctRates), len(c.Seeds))))
-	segments := int64(len(layouts[0].rates))
-	uncached := func(r *harness.Result) float64 { return float64(segments - r.SegmentsHeld) }
-	found.Exhibits = append(found.Exhibits, redraw(plot, m.uncachedFigure, "Segments not cached, "+m.name, "Segments not cached", uncached))
-	m.addUncachedClaims(found, plot)
-	found.Claims = append(found.Claims, level(m.uncachedFigure, m.name+": mean number of distinct rates in LQHR's layout", m.distinctRates, meanRates))
+	for _, spec := range gains {
+		claim, _ := measure(spec, plot) // without its lines it is unmeasured
+		found.Claims = append(found.Claims, claim)
+	}
+	// The count at 30% less that at 20%.
+	steady, _ := measure(experiment.Claim{
+		Figure: m.uncachedFigure, Text: m.name + ": LLQ's uncached segments do not fall from a cache of 20% to 30% (change)",
+		Paper: experiment.Says("at least 0"), Line: llqLine, At: []string{"30%", "20%"}, Take: experiment.Fall, As: experiment.Value,
+	}, plot)
+	found.Claims = append(found.Claims, steady, finding(m.uncachedFigure, m.name+": mean number of distinct rates in LQHR's layout", m.distinctRates, meanRates))
 	return nil
 }
 
-func (m mix) addUncachedClaims(found *Findings, plot experiment.Plot) {
-	held := func(name, place string) []float64 {
-		line, _ := plot.Line(name)
-		return each(line.Cells[place], func(r harness.Result) float64 { return float64(r.SegmentsHeld) })
+// uncached turns a plot into one of the segments that its cells do not hold.
+func uncached(plot experiment.Plot, segments int64) experiment.Plot {
+	plot.Beside, plot.Y = nil, columns.Column{
+		Label: "Segments not cached", Better: columns.Lower,
+		Measure: func(r *harness.Result) *float64 { return new(float64(segments - r.SegmentsHeld)) },
 	}
-	for _, baseline := range [][2]string{{lcqLine, m.moreThanLCQ}, {llqLine, m.moreThanLLQ}} {
-		var byPlace [][]float64
-		for _, place := range plot.Places {
-			if ours, theirs := held(lqhrLine, place), held(baseline[0], place); len(ours) == len(theirs) {
-				byPlace = append(byPlace, minus(ours, theirs))
-			}
+	return plot
+}
+
+func (m mix) gainsInSegments() []experiment.Claim {
+	over := func(baseline, paper string) experiment.Claim {
+		return experiment.Claim{
+			Figure: m.uncachedFigure, Text: m.name + ": most segments that LQHR caches beyond " + baseline, Paper: experiment.Says(paper),
+			Line: lqhrLine, Against: []string{baseline}, Take: experiment.Max, As: experiment.Value,
 		}
-		if len(byPlace) > 0 {
-			text := m.name + ": most segments that LQHR caches beyond " + baseline[0]
-			found.Claims = append(found.Claims, difference(m.uncachedFigure, text, baseline[1], greatest(byPlace)))
-		}
 	}
-	if smaller, larger := held(llqLine, "20%"), held(llqLine, "30%"); len(smaller) > 0 && len(larger) > 0 {
-		text := m.name + ": LLQ's uncached segments do not fall from a cache of 20% to 30% (change)"
-		found.Claims = append(found.Claims, difference(m.uncachedFigure, text, "at least 0", minus(smaller, larger)))
-	}
+	return []experiment.Claim{over(lcqLine, m.moreThanLCQ), over(llqLine, m.moreThanLLQ)}
 }
 
 func (l layout) popularity() []float64 {

@@ -25,19 +25,25 @@ func (p *polishing) find(ctx context.Context, in Input) (found Findings, err err
 	if slices.Contains(p.parts, examplesPart) {
 		plain, twoRegions := generate(0, p.walk(ctx, p.videos, p.exampleSlots, nil)), generate(1, p.walk(ctx, p.videos, p.exampleSlots, p.regions))
 		if err == nil {
-			addExample(&found, plain)
-			addTwoRegionExample(&found, twoRegions)
+			p.addExample(&found, plain)
+			p.addTwoRegionExample(&found, twoRegions)
 		}
 	}
 	if slices.Contains(p.parts, sweepsPart) {
 		plain, twoRegions := generate(2, p.walk(ctx, p.videos, p.walkSlots, nil)), generate(3, p.walk(ctx, p.videos, p.walkSlots, p.regions))
 		if flows := generate(4, p.tfrc(ctx)); err == nil {
 			p.addSweeps(&found, plain, flows, twoRegions)
+			if in.Case.Name == "" {
+				found.Worths = slices.Concat(p.weighOptimum("7", plain), p.weighOptimum("9", flows), p.weighOptimum("12", twoRegions))
+			}
 		}
 	}
 	if slices.Contains(p.parts, replacementPart) {
 		if cached := generate(5, p.walk(ctx, int64(len(p.weights)), p.cachedSlots, nil)); err == nil {
 			p.addReplacement(&found, cached)
+			if in.Case.Name == "" {
+				found.Worths = append(found.Worths, p.weighWeights(cached)...)
+			}
 		}
 	}
 	return found, err
@@ -45,7 +51,9 @@ func (p *polishing) find(ctx context.Context, in Input) (found Findings, err err
 
 func (p *polishing) walk(ctx context.Context, count, slots int64, regions []datasets.Region) func(uint64) ([]video, error) {
 	return func(seed uint64) ([]video, error) {
-		return datasets.BirthDeath{Layers: zinkLayers, Slots: slots, Change: 1 / p.stablePeriod, Regions: regions, Flows: count, Seed: seed}.Walks(ctx)
+		return datasets.BirthDeath{
+			Layers: zinkLayers, Slots: slots, Change: 1 / p.stablePeriod, Upward: p.walkKind == upwardWalk, Regions: regions, Flows: count, Seed: seed,
+		}.Walks(ctx)
 	}
 }
 

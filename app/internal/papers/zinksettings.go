@@ -29,6 +29,8 @@ type polishing struct {
 	videos                                          int64 // for each seed
 	walkSlots, tfrcSlots, exampleSlots, cachedSlots int64
 	stablePeriod                                    float64
+	walkKind                                        walkKind
+	repeats                                         bool
 	penalties                                       []float64
 	regions                                         []datasets.Region
 	queue                                           datasets.Queue
@@ -42,6 +44,14 @@ type polishing struct {
 	parts []part
 	seeds []uint64
 }
+
+// walkKind is whether a birth and a death are as likely, or the birth is tried first.
+type walkKind string
+
+const (
+	evenWalk   walkKind = "even"
+	upwardWalk walkKind = "upward"
+)
 
 // part is a group of experiments that can be run without the others.
 type part string
@@ -59,7 +69,7 @@ func bindPolishing(flags *pflag.FlagSet) Computation {
 		videos: 5, walkSlots: 1200, tfrcSlots: 400, exampleSlots: 400, cachedSlots: 60, stablePeriod: 3,
 		penalties: []float64{1, 2, 4, 8, 15, 30, 50, 100}, regions: []datasets.Region{{Low: 2, High: 5}, {Low: 0, High: 3}}, queue: datasets.RED,
 		weights: []float64{3, 3, 3, 2, 2, 2, 1, 1, 1, 1}, freed: 0.25, replacementUtility: exampleUtility, replacementPenalty: examplePenalty,
-		parts: allParts,
+		parts: allParts, walkKind: evenWalk, repeats: true,
 	}
 	count := func(target *int64, name string, low, high int64, help string) {
 		flags.Var(settings.ValueOf("count", target, between(units.ParseCount, low, high), func(n int64) string { return fmt.Sprint(n) }), name, help)
@@ -73,6 +83,8 @@ func bindPolishing(flags *pflag.FlagSet) Computation {
 	count(&p.exampleSlots, "example-slots", 2, 100_000, "slots of a video in figures 3 and 11")
 	count(&p.cachedSlots, "cached-slots", 2, 10_000, "slots of a video in table 2")
 	number(&p.stablePeriod, "stable-period", 1, 1e6, "mean slots between a walk's changes")
+	flags.Var(settings.Choice(&p.walkKind, evenWalk, upwardWalk), "walk", "whether a birth and a death are as likely, or the birth is tried first")
+	flags.BoolVar(&p.repeats, "repeats", p.repeats, "also judge numbers that follow from others, and table 2 by video rather than by group")
 	flags.Var(settings.List(&p.penalties, parsePenalties, formatNumber), "penalties", "the values of p, rising")
 	flags.Var(settings.List(&p.regions, exactly(2, parseRegion), formatRegion), "regions", "the layers of the two quality regions, like 2-5,0-3")
 	flags.Var(settings.Choice(&p.queue, datasets.RED, datasets.DropTail), "tfrc-queue", "the bottleneck's queue")

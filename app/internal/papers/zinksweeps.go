@@ -42,10 +42,20 @@ func (p *polishing) sweep(input string, cached videos, mostDropped int) sweep {
 // addSweeps adds figures 7 to 10, 12 and 13.
 func (p *polishing) addSweeps(found *Findings, walks, flows, twoRegions videos) {
 	walk, tfrc, regions := p.sweep("birth-death walks", walks, 2), p.sweep("TFRC", flows, 2), p.sweep("two quality regions", twoRegions, 3)
-	found.Exhibits = slices.Concat(found.Exhibits, walk.exhibits("7", "8"), tfrc.exhibits("9", "10"), regions.exhibits("12", "13"))
+	onWalks, twoThirds := walk.exhibits("7", "8"), chart.Marks{Name: "Paper: Heu(2), 2/3 of cached", Like: heuristicName(2)}
+	for _, penalty := range []float64{p.penalties[0], p.penalties[len(p.penalties)-1]} {
+		twoThirds.Points = append(twoThirds.Points, chart.Point{X: penalty, Y: mean(walk.heuristics[0].segments) * 2 / 3})
+	}
+	onWalks[1].Chart.Marks = []chart.Marks{twoThirds}
+	found.Exhibits = slices.Concat(found.Exhibits, onWalks, tfrc.exhibits("9", "10"), regions.exhibits("12", "13"))
 	found.Claims = slices.Concat(found.Claims, walk.keptClaims("8"), tfrc.keptClaims("10"), walk.heuristicClaims(), regions.regionClaims())
 	found.Claims = append(found.Claims,
-		difference("9", "Heu(2) takes less of the spectrum away on TFRC than on walks (points)", "above 0", minus(walk.fall(2), tfrc.fall(2))))
+		finding("9", "Heu(2) takes less of the spectrum away on TFRC than on walks (points)", "above 0", minus(walk.fall(2), tfrc.fall(2))))
+	for _, claim := range found.Claims {
+		if math.IsNaN(claim.Measured.Mean) {
+			found.Warnings = append(found.Warnings, fmt.Sprintf("%q cannot be measured with these penalties and videos, and counts as not reproduced", claim.Name()))
+		}
+	}
 	found.Data = append(found.Data, sweepData(p.seeds, walk, tfrc, regions))
 }
 
@@ -61,9 +71,9 @@ func (s sweep) keptClaims(figure string) []experiment.Finding {
 		means = append(means, meanOf(each(byPenalty, func(s score) []float64 { return s.segments })))
 	}
 	return []experiment.Finding{
-		difference(figure, "Fewer segments are kept at the highest p than at the lowest, for every u", "above 0", least(falls)),
-		difference(figure, "Fewer are kept at u = 1/l than at u = 1", "above 0", minus(means[0], means[1])),
-		difference(figure, "Fewer are kept at u = 1/l² than at u = 1/l", "above 0", minus(means[1], means[2])),
+		finding(figure, "Fewer segments are kept at the highest p than at the lowest, for every u", "above 0", least(falls)),
+		finding(figure, "Fewer are kept at u = 1/l than at u = 1", "above 0", minus(means[0], means[1])),
+		finding(figure, "Fewer are kept at u = 1/l² than at u = 1/l", "above 0", minus(means[1], means[2])),
 	}
 }
 
@@ -71,23 +81,21 @@ func (s sweep) heuristicClaims() []experiment.Finding {
 	cached, heu := s.heuristics[0], s.heuristics[2]
 	keepsMore := func(other score) bool { return mean(other.segments) > mean(heu.segments) }
 	list := []experiment.Finding{
-		difference("7", "Heu(2) lowers the spectrum (per cent)", "above 0", s.fall(2)),
-		headline("Heu(2) keeps, %", level("8", "Heu(2) keeps about two thirds of the segments (per cent)", "66.7", percentOf(heu.segments, cached.segments))),
+		finding("7", "Heu(2) lowers the spectrum (per cent)", "above 0", s.fall(2)),
+		headline("Heu(2) keeps, %", finding("8", "Heu(2) keeps about two thirds of the segments (per cent)", "66.7", percentOf(heu.segments, cached.segments))),
 	}
+	excess := unmeasured
 	if at := slices.IndexFunc(s.optimal[0], func(other score) bool { return !keepsMore(other) }); at >= 0 {
-		excess := percentOf(minus(heu.spectrum, s.optimal[0][at].spectrum), cached.spectrum)
-		list = append(list, difference("7", "Heu(2) is close to optimal with as many segments (per cent of the cached spectrum)", "within 10", excess))
+		excess = percentOf(minus(heu.spectrum, s.optimal[0][at].spectrum), cached.spectrum)
 	}
+	list = append(list, finding("7", "Heu(2) is close to optimal with as many segments (per cent of the cached spectrum)", "within 10", excess))
 	var excesses [][]float64
 	for _, other := range slices.Concat(s.optimal...) {
 		if keepsMore(other) {
 			excesses = append(excesses, minus(other.spectrum, heu.spectrum))
 		}
 	}
-	if len(excesses) > 0 {
-		list = append(list, difference("7", "Wherever optimal keeps more than Heu(2), its spectrum is higher", "above 0", least(excesses)))
-	}
-	return list
+	return append(list, finding("7", "Wherever optimal keeps more than Heu(2), its spectrum is higher", "above 0", least(excesses)))
 }
 
 func (s sweep) regionClaims() (list []experiment.Finding) {
@@ -104,15 +112,13 @@ func (s sweep) regionClaims() (list []experiment.Finding) {
 			})
 		})
 		list = append(list,
-			difference("12", fmt.Sprintf("Optimal has a lower spectrum than Heu(%d) at every u and p", dropped), "above 0", least(leads)),
-			level("13", fmt.Sprintf("Optimal mostly keeps fewer segments than Heu(%d) (per cent of the points)", dropped), "above 50", meanOf(keepsFewer)))
+			finding("12", fmt.Sprintf("Optimal has a lower spectrum than Heu(%d) at every u and p", dropped), "above 0", least(leads)),
+			finding("13", fmt.Sprintf("Optimal mostly keeps fewer segments than Heu(%d) (per cent of the points)", dropped), "above 50", meanOf(keepsFewer)))
 	}
 	const mildPenalty = 50
-	if mild, _ := slices.BinarySearch(s.penalties, mildPenalty); mild > 0 {
-		extra := each(s.optimal[0][:mild], func(other score) []float64 { return minus(other.segments, s.heuristics[3].segments) })
-		list = append(list, difference("13", "At u = 1 and every p below 50, optimal keeps more than Heu(3)", "above 0", least(extra)))
-	}
-	return list
+	mild, _ := slices.BinarySearch(s.penalties, mildPenalty)
+	extra := each(s.optimal[0][:mild], func(other score) []float64 { return minus(other.segments, s.heuristics[3].segments) })
+	return append(list, finding("13", "At u = 1 and every p below 50, optimal keeps more than Heu(3)", "above 0", least(extra)))
 }
 
 func heuristicName(dropped int) string {

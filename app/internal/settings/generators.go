@@ -45,6 +45,20 @@ var Generators = []Generator[Generate]{
 	{"scenes", "Films whose segments have Zipf popularity, watched by classes of viewers in exact proportion", "--films 1 --scenes 10 --segment-length 30s --classes 64kbit:3,512kbit:1", bindScenes},
 }
 
+const laterKey = "later"
+
+// addedLater marks a generator's flag that the first release lacked. Stored results hold
+// the digest of a recipe, so such a flag joins that only when it changes something.
+func addedLater(flags *pflag.FlagSet, name string) {
+	_ = flags.SetAnnotation(name, laterKey, nil) // the flag exists
+}
+
+// InRecipe reports whether a generator's flag is part of the text that identifies its trace.
+func InRecipe(flag *pflag.Flag) bool {
+	_, later := flag.Annotations[laterKey]
+	return !later || flag.Value.String() != flag.DefValue
+}
+
 const (
 	skewHelp = "rank i has the weight 1/i^skew"
 	seedHelp = "the same seed gives the same trace"
@@ -80,6 +94,8 @@ func bindVoD(flags *pflag.FlagSet) Generate {
 		flags.Float64Var(&v.RewindShare, "rewind-share", v.RewindShare, "share of seeks that go backwards")
 		flags.Float64Var(&v.InterruptShare, "interrupt-share", v.InterruptShare, "share of viewers with one more event: a stop or a forward seek")
 		flags.Float64Var(&v.Unevenness, "unevenness", v.Unevenness, "chance of skipping a film's dullest scene")
+		flags.BoolVar(&v.JoinSeeks, "join-seeks", v.JoinSeeks, "write a viewing as one row, as long as all that it plays, for caches of whole films")
+		addedLater(flags, "join-seeks")
 		flags.Var(List(&v.Classes, Each(parseClass), nil), "classes", "viewers' access rates and weights, like 1Mbit:0.3,8Mbit:0.7 (default unlimited)")
 	})
 	flags.Var(durationValue(&v.Piece), "piece", "write an HLS-like log, with a request for each piece of this playing time")

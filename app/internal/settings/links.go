@@ -45,8 +45,9 @@ func bindBirthDeath(flags *pflag.FlagSet) GenerateLink {
 	flags.Var(Count(&b.Slots), "slots", "slots in each flow")
 	flags.Var(Func("chance", "1/3", func(text string) (err error) {
 		b.Change, err = parseChange(text)
+		b.Upward = text == upwardWalk
 		return err
-	}), "change", "chance that a slot differs from the last; zink is the paper's rate, 1 - 1/√3 each way")
+	}), "change", "chance that a slot differs from the last; zink is the paper's rate, 1 - 1/√3 each way; zink-upward tries a birth at that rate, and failing that a death")
 	flags.StringVar(&regions, "regions", "", "quality regions: how many, or a `list` of layer ranges with optional lengths, like 3-5,0-3:2 (default one, from 0 to --layers)")
 	flags.Var(rateValue(&b.LayerRate), "layer-rate", "rate of one layer")
 	flags.Var(durationValue(&b.Slot), "slot", "length of a slot")
@@ -59,9 +60,14 @@ func bindBirthDeath(flags *pflag.FlagSet) GenerateLink {
 	}
 }
 
+const upwardWalk = "zink-upward"
+
 func parseChange(text string) (float64, error) {
-	if text == "zink" {
+	switch text {
+	case "zink":
 		return datasets.ZinkChange, nil
+	case upwardWalk:
+		return datasets.ZinkUpwardChange, nil
 	}
 	above, below, isFraction := strings.Cut(text, "/")
 	if !isFraction {
@@ -70,7 +76,7 @@ func parseChange(text string) (float64, error) {
 	numerator, aboveErr := strconv.ParseFloat(above, 64)
 	denominator, belowErr := strconv.ParseFloat(below, 64)
 	if aboveErr != nil || belowErr != nil {
-		return 0, errors.New("write it like 0.25, 1/3 or zink")
+		return 0, errors.New("write it like 0.25, 1/3, zink or zink-upward")
 	}
 	return numerator / denominator, nil
 }
