@@ -98,14 +98,15 @@ func (f Figure) SVG() []byte {
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 	page = draw.Crop(page, 8, -8, 6, -6)
-	f.drawMain(draw.Crop(page, 0, 0, vg.Length(panelRows*panelHeight), 0), lines)
+	m := &markup{}
+	f.drawMain(draw.Crop(page, 0, 0, vg.Length(panelRows*panelHeight), 0), m, lines)
 	tiles := draw.Tiles{Rows: panelRows, Cols: panelsAcross, PadX: 8, PadY: 6}
 	for i, panel := range panels {
-		f.drawPanel(tiles.At(draw.Crop(page, 0, 0, 0, -mainHeight), i%panelsAcross, i/panelsAcross), panel, lines)
+		f.drawPanel(tiles.At(draw.Crop(page, 0, 0, 0, -mainHeight), i%panelsAcross, i/panelsAcross), m, panel, lines)
 	}
 	var svg bytes.Buffer
 	_, _ = image.WriteTo(&svg) // a buffer takes every write
-	return bytes.ReplaceAll(svg.Bytes(), []byte(`style="font-family:Liberation Sans`), []byte(`style="font-family:Liberation Sans,Arial,sans-serif`))
+	return bytes.ReplaceAll(m.apply(svg.Bytes()), []byte(`style="font-family:Liberation Sans`), []byte(`style="font-family:Liberation Sans,Arial,sans-serif`))
 }
 
 // cleaned drops what cannot be drawn.

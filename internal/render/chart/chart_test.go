@@ -44,7 +44,7 @@ func TestNameAllKeepsOneLegend(t *testing.T) {
 	for i := range 14 {
 		figure.Series = append(figure.Series, Series{Name: fmt.Sprint("policy-", i), Points: []Point{{X: 1, Y: float64(i)}}})
 	}
-	if svg := string(figure.SVG()); strings.Contains(svg, "more, each below") || strings.Count(svg, ">policy-") != 14 {
+	if svg := string(figure.SVG()); strings.Contains(svg, "more, each below") || strings.Count(svg, `class="legend"`) != 14 || strings.Count(svg, `class="plot"`) != 1 {
 		t.Error("want each line named once")
 	}
 }

@@ -107,50 +107,45 @@ func (f Figure) spacedTicks(axis *plot.Axis, mostLabels float64) (ticks plot.Con
 	return ticks
 }
 
-func (f Figure) drawMain(canvas draw.Canvas, lines []line) {
+func (f Figure) drawMain(canvas draw.Canvas, m *markup, lines []line) {
 	p := f.axes(10, 11)
 	p.Title.Text, p.Title.Padding = label(f.Title, 90), 8
 	p.X.Label.Text, p.Y.Label.Text = label(f.XLabel, 90), label(f.YLabel, 60)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xeeeeee), rgb(0xeeeeee)
 	p.Add(grid, events{f.Events, p.X.Tick.Label})
-	legend := plot.NewLegend()
-	sans(&legend.TextStyle, 10)
-	legend.Top, legend.Left, legend.Padding, legend.YOffs, legend.ThumbnailWidth = true, true, 4, -24, 26
-	var legendWidth vg.Length
-	addEntry := func(name string, sample plot.Thumbnailer) {
-		legend.Add(name, sample)
-		legendWidth = max(legendWidth, legend.TextStyle.Width(name)+44)
-	}
-	unnamed := 0
-	for _, l := range lines {
+	const unnamedKey = -1
+	keys, unnamed := legend{style: p.X.Tick.Label}, 0
+	for key, l := range lines {
 		if l.named {
-			addEntry(label(l.Name, longestLegend), l)
+			keys.add(key, l.Name, l)
 		} else {
-			p.Add(l.faded())
+			p.Add(tagged{l.faded(), f, m, unnamedKey, l.Name, l.Points})
 			unnamed++
 		}
 	}
 	if unnamed > 0 {
-		addEntry(fmt.Sprintf("%d more, each below", unnamed), line{stroke: faint})
+		keys.add(unnamedKey, fmt.Sprintf("%d more, each below", unnamed), line{stroke: faint})
 	}
 	for _, onTop := range []bool{false, true} {
-		for _, l := range slices.Backward(lines) {
+		for key, l := range slices.Backward(lines) {
 			if l.named && (l.Role == Subject) == onTop {
-				p.Add(l)
+				p.Add(tagged{l, f, m, key, l.Name, l.Points})
 			}
 		}
 	}
-	for _, marks := range f.Marks {
+	for i, marks := range f.Marks {
 		drawn := diamondsOf(marks, lines)
-		addEntry(label(marks.Name, longestLegend), drawn)
-		p.Add(drawn)
+		keys.add(len(lines)+i, marks.Name, drawn)
+		p.Add(tagged{drawn, f, m, len(lines) + i, marks.Name, marks.Points})
 	}
-	p.Draw(draw.Crop(canvas, 0, -legendWidth, 0, 0))
-	legend.Draw(draw.Crop(canvas, canvas.Size().X-legendWidth+12, 0, 0, 0))
+	m.group(canvas, `<g class="plot">`, func() {
+		p.Draw(draw.Crop(canvas, 0, -keys.width(), 0, 0))
+		keys.draw(draw.Crop(canvas, canvas.Size().X-keys.width()+12, 0, 0, 0), m)
+	})
 }
 
-func (f Figure) drawPanel(canvas draw.Canvas, shown line, lines []line) {
+func (f Figure) drawPanel(canvas draw.Canvas, m *markup, shown line, lines []line) {
 	p := f.axes(7, 3.5)
 	p.Title.Text = label(shown.Name, longestLegend-4)
 	for _, l := range lines {
@@ -160,8 +155,8 @@ func (f Figure) drawPanel(canvas draw.Canvas, shown line, lines []line) {
 		}
 	}
 	shown.glyph.Radius = 1.8
-	p.Add(shown)
-	p.Draw(canvas)
+	p.Add(tagged{shown, f, m, 0, shown.Name, shown.Points})
+	m.group(canvas, `<g class="plot">`, func() { p.Draw(canvas) })
 }
 
 func (l line) faded() line {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/render/markdown"
 )
 
 // Every command's report has these names.
@@ -96,7 +97,8 @@ func (o Out) lock() (unlock func(), err error) {
 }
 
 // Publish writes files, each whole or not at all, and removes those of an
-// earlier Publish that are not among them. It touches no other file.
+// earlier Publish that are not among them. It touches no other file. A Report
+// gets its Page here, so that no command can lack one.
 func (o Out) Publish(set files.Set) error {
 	return o.Update(func() (files.Set, error) { return set, nil })
 }
@@ -122,6 +124,10 @@ func (o Out) update(build func() (files.Set, error), replaces bool) error {
 	set, err := build()
 	if err != nil {
 		return err
+	}
+	if report, has := set[Report]; has {
+		set = maps.Clone(set)
+		set[Page] = markdown.HTML(report, set)
 	}
 	written, current, names := o.readLedger(), ledger{}, slices.Sorted(maps.Keys(set))
 	for name, content := range set {

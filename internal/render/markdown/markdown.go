@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/olekukonko/tablewriter"
@@ -32,17 +34,42 @@ func (d *Document) Paragraph(markup string, texts ...string) {
 	for _, typed := range texts {
 		var before string
 		before, markup, _ = strings.Cut(markup, "%s")
-		d.text.WriteString(before + text.Markdown(typed))
+		if d.text.WriteString(before); bytes.HasSuffix(d.text.Bytes(), []byte("\n")) || d.text.Len() == 0 {
+			d.text.WriteString(opening(typed))
+		} else {
+			d.text.WriteString(text.Markdown(typed))
+		}
 	}
 	d.text.WriteString(markup + "\n\n")
+}
+
+// listMarker would make a list or a rule of the line that it starts.
+var listMarker = regexp.MustCompile(`^(\d*)([-+]([- ]|$)|[.)]( |$))`)
+
+// opening escapes text that starts a line.
+func opening(typed string) string {
+	return listMarker.ReplaceAllString(text.Markdown(strings.TrimLeft(typed, " ")), `$1\$2`)
 }
 
 // List adds bullets of plain text.
 func (d *Document) List(items []string) {
 	for _, item := range items {
-		d.text.WriteString("- " + text.Markdown(item) + "\n")
+		d.text.WriteString("- " + opening(item) + "\n")
 	}
 	d.text.WriteByte('\n')
+}
+
+// Code adds lines of plain text to be copied, such as a server's configuration.
+func (d *Document) Code(lines ...string) {
+	fence := "```"
+	for slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, fence) }) {
+		fence += "`"
+	}
+	d.text.WriteString(fence + "\n")
+	for _, line := range lines {
+		d.text.WriteString(text.Printable(strings.ReplaceAll(line, "\t", "    ")) + "\n")
+	}
+	d.text.WriteString(fence + "\n\n")
 }
 
 // Image adds a figure. The path must be safe in a link, as a Slug is.
