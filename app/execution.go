@@ -45,6 +45,7 @@ func bindExecution(command *cobra.Command) *execution {
 }
 
 func (e *execution) bindMachine() {
+	bindCode(e.command)
 	flags := e.command.Flags()
 	settings.Under(flags, settings.Machine, func() {
 		flags.IntVar(&e.options.Workers, "workers", 0, "replays to run at once (default one for each processor)")
@@ -63,6 +64,9 @@ func (e *execution) execute(parts []campaign.Part, out string, render renderer) 
 	ctx := e.command.Context()
 	if e.repeat < 1 || e.repeat > 1000 || e.options.Workers < 0 {
 		return nil, errors.New("--repeat must be from 1 to 1,000, and --workers cannot be negative")
+	}
+	if err := allowCode(e.command, "", policiesOf(parts)...); err != nil {
+		return nil, err
 	}
 	parts = slices.Clone(parts)
 	for i := range parts {

@@ -12,6 +12,9 @@ import (
 // conduct is execute for an experiment. There is an outcome only if the
 // experiment has a report of its own, and every cell has a result.
 func (e *execution) conduct(study *papers.Study, out string) (table *reports.Table, outcome *papers.Outcome, err error) {
+	if err := allowCode(e.command, study.Path, policiesOf(study.Parts)...); err != nil {
+		return nil, nil, err
+	}
 	if e.experiment = nil; !study.HasReport() {
 		table, err = e.execute(study.Parts, out, nil)
 		return table, nil, err

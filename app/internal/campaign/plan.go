@@ -39,6 +39,7 @@ type plannedCell struct {
 	part       int
 	weight     float64
 	input, key string
+	code       string // the digest of a policy in Python
 	result     *harness.Result
 }
 
@@ -56,13 +57,13 @@ func NewPlan(ctx context.Context, parts []Part, dir string, known []Input) (*Pla
 			return nil, err
 		}
 		p.parts = append(p.parts, plannedPart{Part: part, firstPlace: len(p.cells)})
-		weights := map[string]float64{}
+		weights, codes := map[string]float64{}, map[string]string{}
 		for _, spec := range part.Sweep.Policies {
-			weights[spec.Text] = weightOf(spec.Definition.Needs)
+			weights[spec.Text], codes[spec.Text] = weightOf(spec.Definition.Needs), spec.Digest()
 		}
 		for _, cell := range part.Sweep.Cells() {
 			cell.Trace = part.Name
-			p.cells = append(p.cells, plannedCell{Cell: cell, part: index, weight: weights[cell.Policy]})
+			p.cells = append(p.cells, plannedCell{Cell: cell, part: index, weight: weights[cell.Policy], code: codes[cell.Policy]})
 		}
 	}
 	if dir == "" {
@@ -109,7 +110,7 @@ func (p *Plan) identify(ctx context.Context) error {
 		cell := &p.cells[place]
 		sweep := &p.parts[cell.part].Sweep
 		cell.input = inputs[cell.part][cell.Bandwidth]
-		cell.key = digestOf(cell.input, sweep.Settings(), fmt.Sprintf("%#v", cell.Cell), fmt.Sprint(sweep.Window, max(1, sweep.Repeat)))
+		cell.key = digestOf(cell.input, sweep.Settings()+cell.code, fmt.Sprintf("%#v", cell.Cell), fmt.Sprint(sweep.Window, max(1, sweep.Repeat)))
 		keys[place] = cell.key
 	}
 	p.ID = digestOf(keys...)
