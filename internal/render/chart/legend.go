@@ -44,7 +44,7 @@ func (l *legend) draw(canvas draw.Canvas, m *markup) {
 		m.group(canvas, opening, func() {
 			row.Max.X = row.Min.X + sampleWidth
 			e.sample.Thumbnail(&row)
-			row.FillText(l.style, vg.Point{X: row.Max.X + 4, Y: row.Center().Y}, e.name)
+			row.FillText(l.style, vg.Point{X: row.Max.X + 4, Y: row.Center().Y + 1}, e.name)
 		})
 	}
 }

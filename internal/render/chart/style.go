@@ -42,11 +42,15 @@ var (
 func (f Figure) styled() []line {
 	lines := make([]line, len(f.Series))
 	var ranked []*line
-	places := mostNamed
+	places, rivals := mostNamed, 0
 	for i, series := range f.Series {
 		lines[i] = line{Series: series, named: series.Role != Ordinary && series.Role != Offline}
 		if ranked = append(ranked, &lines[i]); lines[i].named && series.Role != Bound {
 			places--
+		}
+		// Lines that only some of a report's figures have must not change which others are named, nor so their colours.
+		if series.Role != Bound && series.Role != Featured {
+			rivals++
 		}
 	}
 	better := func(a, b *line) int {
@@ -57,7 +61,7 @@ func (f Figure) styled() []line {
 	}
 	slices.SortStableFunc(ranked, better)
 	offlinePlaces := len(lines)
-	namesAll := len(lines) <= mostNamed+1 || f.NameAll && len(lines) <= mostInLegend
+	namesAll := (rivals <= mostNamed+1 || f.NameAll) && len(lines) <= mostInLegend
 	if !namesAll {
 		places, offlinePlaces = places-3, 1
 	}

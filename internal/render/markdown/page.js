@@ -48,19 +48,28 @@ function makeSortable(table) {
   });
 }
 
+function dotFor(group) {
+  const paths = [...group.querySelectorAll("path")], dot = make("i");
+  dot.style.background = paths.map((path) => path.style.stroke).find(Boolean) || paths[0]?.style.fill || "#000";
+  return dot;
+}
+
+// bindLegend also repeats the legend as buttons, for a screen so narrow that it is out of sight.
 function bindLegend(plot) {
-  const lines = [...plot.querySelectorAll(".line")];
+  const lines = [...plot.querySelectorAll(".line")], buttons = Object.assign(make("div"), { className: "keys" });
   const stress = (key) => lines.forEach((line) => line.classList.toggle("dimmed", key !== null && line.dataset.key !== key));
   for (const entry of plot.querySelectorAll(".legend")) {
     const own = lines.filter((line) => line.dataset.key === entry.dataset.key);
+    const button = buttons.appendChild(make("button", dotFor(entry), entry.querySelector("text").textContent));
     let shown = true;
     const toggle = () => {
-      entry.setAttribute("aria-pressed", (shown = !shown));
+      shown = !shown;
+      for (const control of [entry, button]) control.setAttribute("aria-pressed", shown);
       own.forEach((line) => line.classList.toggle("hidden", !shown));
       stress(null);
     };
     Object.entries({ role: "button", tabindex: 0, "aria-pressed": true }).forEach(([name, value]) => entry.setAttribute(name, value));
-    entry.addEventListener("click", toggle);
+    for (const control of [entry, button]) control.addEventListener("click", toggle);
     entry.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
       event.preventDefault();
@@ -69,6 +78,7 @@ function bindLegend(plot) {
     entry.addEventListener("pointerenter", () => stress(shown ? entry.dataset.key : null));
     entry.addEventListener("pointerleave", () => stress(null));
   }
+  if (buttons.hasChildNodes()) plot.closest("figure").after(buttons);
 }
 
 const tip = Object.assign(make("div"), { className: "tip", hidden: true, role: "tooltip" });
@@ -82,9 +92,8 @@ function hideTip() {
 function pointsOf(svg) {
   return [...svg.querySelectorAll(".line > circle")].map((circle) => {
     const [value, place] = circle.textContent.split("\n"), line = circle.parentNode;
-    const colour = [...line.querySelectorAll("path")].map((path) => path.style.stroke).find(Boolean) ?? line.querySelector("path")?.style.fill;
     circle.replaceChildren();
-    return { circle, line, plot: line.closest(".plot"), x: circle.cx.baseVal.value, y: circle.cy.baseVal.value, value, place, colour };
+    return { circle, line, plot: line.closest(".plot"), x: circle.cx.baseVal.value, y: circle.cy.baseVal.value, value, place };
   });
 }
 
@@ -100,8 +109,7 @@ function showTip(points, event) {
   if (distance(nearest) > reach) return;
   const peers = shown.filter((point) => point.plot === nearest.plot && point.place === nearest.place && point.x === nearest.x);
   const rows = peers.sort((a, b) => distance(a) - distance(b)).slice(0, mostListed).sort((a, b) => b.y - a.y).map((point) => {
-    const row = make("div", make("i"), point.value);
-    row.firstChild.style.background = point.colour || "#000";
+    const row = make("div", dotFor(point.line), point.value);
     row.classList.toggle("nearest", point === nearest);
     return row;
   });

@@ -47,6 +47,8 @@ func TestPageInABrowser(t *testing.T) {
 
 	b.open(page, 360, true)
 	b.expect(fits, "true")
+	b.click(`all(".keys button")[1]`)
+	b.expect(drawn, "2")
 	b.screenshot("narrow")
 
 	b.open(page, 360, false)
