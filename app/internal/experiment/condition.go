@@ -15,6 +15,7 @@ import (
 
 	"github.com/streamreplay/replay/app/internal/settings"
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -29,6 +30,12 @@ type condition struct {
 	// width is the cells that a policy has for one size and seed.
 	width int
 	runs  []run
+}
+
+// hasCellsFor reports whether a line has a cell under some server of the condition.
+// Its sweep has the policies that those servers run when none are listed.
+func (c *condition) hasCellsFor(e entry) bool {
+	return !e.byDefault && e.policy != ownEviction || slices.ContainsFunc(c.sweep.Policies, func(s policies.Spec) bool { return s.Text == e.policy })
 }
 
 // source is where a condition's requests come from.
@@ -56,9 +63,14 @@ func (p *planner) conditionsOf(ctx context.Context, all, stepped keyed, line int
 	if known, seen := p.byIdentity[identity.String()]; seen {
 		return known, nil
 	}
-	sweep, options, err := p.bind(all.pick(func(key string) bool { return isCondition(key) && isFlag(key) }), line)
+	sweep, bound, err := p.bind(all.pick(func(key string) bool { return isCondition(key) && isFlag(key) }), line)
 	if err != nil {
 		return nil, err
+	}
+	for _, warning := range bound.deployment.Warnings {
+		if p.OnSkip != nil {
+			p.OnSkip(warning)
+		}
 	}
 	var conditions []*condition
 	switch generator := all.pick(under(generatorPrefix)); {
@@ -66,7 +78,8 @@ func (p *planner) conditionsOf(ctx context.Context, all, stepped keyed, line int
 		name := strings.TrimPrefix(generator[0].key, generatorPrefix)
 		err = p.errorAt(generator[0].line, "%s is no setting for a trace file; %s", quote(name), suggest(name, keysOf(knownFlags())))
 	case all.has(traceKey):
-		conditions, err = p.fileConditions(ctx, p.located(all[traceKey]), options)
+		paths := p.located(all[traceKey])
+		conditions, err = p.fileConditions(ctx, paths, bound.deployment.Reading(*bound.input, paths.items))
 	case len(generator) > 0:
 		conditions, err = p.generatedCondition(ctx, all)
 	default:
@@ -110,9 +123,13 @@ func (p *planner) freshName(wanted string) string {
 	return name
 }
 
+func isPath(key string) bool {
+	return key == traceKey || key == bandwidthKey || key == serverConfigKey || key == shieldConfigKey
+}
+
 // located makes the file's paths start from its own folder.
 func (e *Experiment) located(v value) value {
-	if v.line == 0 || v.key != traceKey && v.key != bandwidthKey {
+	if v.line == 0 || !isPath(v.key) {
 		return v
 	}
 	v.items = slices.Clone(v.items)
@@ -125,23 +142,23 @@ func (e *Experiment) located(v value) value {
 }
 
 // bind gives values to the flags of `replay run`.
-func (e *Experiment) bind(values []value, line int) (harness.Sweep, trace.Options, error) {
+func (e *Experiment) bind(values []value, line int) (harness.Sweep, boundFlags, error) {
 	bound := bindFlags()
 	for _, v := range values {
-		if v = e.located(v); v.key == bandwidthKey {
+		if v = e.located(v); isPath(v.key) {
 			if err := e.checkExists(v); err != nil {
-				return harness.Sweep{}, trace.Options{}, err
+				return harness.Sweep{}, bound, err
 			}
 		}
 		if err := e.assign(bound.flags, "", v); err != nil {
-			return harness.Sweep{}, trace.Options{}, err
+			return harness.Sweep{}, bound, err
 		}
 	}
 	sweep, err := bound.sweep()
 	if err != nil {
 		err = e.blame(err, values, line)
 	}
-	return sweep, *bound.input, err
+	return sweep, bound, err
 }
 
 func (e *Experiment) checkExists(paths value) error {

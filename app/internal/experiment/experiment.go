@@ -25,7 +25,8 @@ type Experiment struct {
 	Claims       []Claim
 	Ablations    []Ablation
 
-	// OnSkip, if set before Plan, is told of the files and lines of traces that are left out.
+	// OnSkip, if set before Plan, is told of the files and lines of traces that are left out, and of
+	// what a server's configuration does that is not modelled.
 	OnSkip func(message string)
 	// Stored says that the cells have been run, so the traces need not be here.
 	Stored bool

@@ -14,16 +14,18 @@ import (
 
 // boundFlags is the flags of `replay run` that are also keys.
 type boundFlags struct {
-	flags *pflag.FlagSet
-	sweep func() (harness.Sweep, error)
-	input *trace.Options
+	flags      *pflag.FlagSet
+	sweep      func() (harness.Sweep, error)
+	deployment *settings.Deployment
+	input      *trace.Options
 }
 
 func newFlagSet() *pflag.FlagSet { return pflag.NewFlagSet("", pflag.ContinueOnError) }
 
 func bindFlags() boundFlags {
 	flags := newFlagSet()
-	return boundFlags{flags, settings.BindSweep(flags), settings.BindInput(flags)}
+	sweep, deployment := settings.BindDeployed(flags)
+	return boundFlags{flags, sweep, deployment, settings.BindInput(flags)}
 }
 
 // These two are only ever looked at.

@@ -6,18 +6,23 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/policies"
 )
 
 // The keys that this package treats specially. The rest go straight to flags.
 const (
-	policyKey    = "policy"
-	cacheSizeKey = "cache-size"
-	segmentKey   = "segment"
-	playoutKey   = "playout"
-	bandwidthKey = "bandwidth"
-	seedsKey     = "seeds"
-	seedKey      = "seed"
-	traceKey     = "trace"
+	policyKey       = "policy"
+	cacheSizeKey    = "cache-size"
+	segmentKey      = "segment"
+	playoutKey      = "playout"
+	bandwidthKey    = "bandwidth"
+	seedsKey        = "seeds"
+	seedKey         = "seed"
+	traceKey        = "trace"
+	serverKey       = "server"
+	serverConfigKey = "server-config"
+	shieldConfigKey = "shield-config"
+	zoneKey         = "zone"
 
 	generatorPrefix = "generator."
 	generatorKind   = generatorPrefix + "kind"
@@ -25,6 +30,9 @@ const (
 	computePrefix   = "compute."
 	computeKind     = computePrefix + "kind"
 )
+
+// ownEviction is the policy that stands for a named server's eviction.
+const ownEviction = "own"
 
 // value is a setting as it was typed. Its line is 0 on the command line.
 type value struct {
@@ -82,8 +90,10 @@ type layer struct {
 type entry struct {
 	policy, label string
 	added         bool
-	settings      keyed
-	line          int
+	// byDefault is set where no policies are listed. The server then decides which of these run.
+	byDefault bool
+	settings  keyed
+	line      int
 }
 
 // axis is a setting that a sweep steps through.
@@ -133,15 +143,15 @@ func stepsOf(fixed value) (steps []step) {
 func (l layer) entries() (entries []entry) {
 	listed := l.policies
 	if listed == nil {
-		for _, spec := range harness.DefaultSweep().Policies {
-			listed = append(listed, entry{policy: spec.Text, label: spec.Text, line: l.line})
+		for _, spec := range append([]policies.Spec{{Text: ownEviction}}, harness.DefaultSweep().Policies...) {
+			listed = append(listed, entry{policy: spec.Text, label: spec.Text, byDefault: true, line: l.line})
 		}
 	}
 	indexOf := map[string]int{}
 	for _, e := range slices.Concat(listed, l.added) {
 		identity := e.policy + describe(e.settings.pick(under("")))
 		if index, seen := indexOf[identity]; seen && (e.added || e.label == entries[index].label) {
-			entries[index].added = entries[index].added || e.added
+			entries[index].added, entries[index].byDefault = entries[index].added || e.added, false
 			continue
 		}
 		indexOf[identity], entries = len(entries), append(entries, e)

@@ -12,8 +12,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/render/markdown"
-	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
@@ -143,8 +143,10 @@ func (r *reader) addAblation(f field) {
 		"part": r.into(&a.Part), "figure": r.into(&a.Figure), "line": r.into(&a.Line), "without": r.into(&a.without),
 		"at": r.intoList(&a.At), "y": r.intoMetrics(&a.Metrics),
 	}, "part", "figure", "line", "without")
-	if _, err := policies.Parse(a.without); err != nil {
+	if specs, err := harness.ParsePolicies(a.without); err != nil {
 		r.fail(f.line, "%w", err)
+	} else if len(specs) > 1 {
+		r.fail(f.line, "without takes one policy")
 	}
 	checkUnique(r, f, r.Ablations, a.name(), Ablation.name)
 	r.Ablations = append(r.Ablations, a)

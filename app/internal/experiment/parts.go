@@ -40,6 +40,8 @@ type block struct {
 	policies []policies.Spec
 	sizes    []harness.CacheSize
 	seeds    []uint64
+	// listed is set if the policies were asked for, and so run under a named server too.
+	listed bool
 }
 
 func (b *block) shape() string {
@@ -47,7 +49,7 @@ func (b *block) shape() string {
 	for _, spec := range b.policies {
 		names = append(names, spec.Text)
 	}
-	return fmt.Sprintf("%q %q", names, b.sizes)
+	return fmt.Sprintf("%q %q %t", names, b.sizes, b.listed)
 }
 
 // blocks covers the cells of the runs, each once. It joins sizes, then policies,
@@ -58,6 +60,7 @@ func (c *condition) blocks() []*block {
 	for _, r := range c.runs {
 		for _, seed := range r.scope.seeds {
 			row := rows.at(cellKey{policy: r.spec.Text, seed: seed}, block{policies: []policies.Spec{r.spec}, seeds: []uint64{seed}})
+			row.listed = row.listed || !r.byDefault && c.sweep.OnlyOwnEviction
 			for _, size := range r.scope.sizes {
 				if key := (cellKey{policy: r.spec.Text, size: size.String(), seed: seed}); !seen[key] {
 					seen[key], row.sizes = true, append(row.sizes, size)
@@ -66,7 +69,7 @@ func (c *condition) blocks() []*block {
 		}
 	}
 	for _, row := range rows.values {
-		sheet := sheets.at(cellKey{size: fmt.Sprintf("%q", row.sizes), seed: row.seeds[0]}, block{sizes: row.sizes, seeds: row.seeds})
+		sheet := sheets.at(cellKey{size: fmt.Sprintf("%q %t", row.sizes, row.listed), seed: row.seeds[0]}, block{sizes: row.sizes, seeds: row.seeds, listed: row.listed})
 		sheet.policies = append(sheet.policies, row.policies...)
 	}
 	if c.seeded {
@@ -74,7 +77,7 @@ func (c *condition) blocks() []*block {
 	}
 	var blocks ordered[string, block]
 	for _, sheet := range sheets.values {
-		joined := blocks.at(sheet.shape(), block{policies: sheet.policies, sizes: sheet.sizes})
+		joined := blocks.at(sheet.shape(), block{policies: sheet.policies, sizes: sheet.sizes, listed: sheet.listed})
 		joined.seeds = append(joined.seeds, sheet.seeds...)
 	}
 	return blocks.values
@@ -83,6 +86,7 @@ func (c *condition) blocks() []*block {
 func (c *condition) part(b *block) campaign.Part {
 	sweep := c.sweep
 	sweep.Policies, sweep.CacheSizes, sweep.Seeds = b.policies, b.sizes, b.seeds
+	sweep.OnlyOwnEviction = sweep.OnlyOwnEviction && !b.listed
 	return campaign.Part{
 		Name: c.name, Files: slices.Clone(c.files), Recipe: c.recipe(b.seeds[0]), Sweep: sweep,
 		Open: func(ctx context.Context) (*trace.Trace, error) { return c.open(ctx, b.seeds[0]) },
@@ -100,7 +104,7 @@ func (c Case) Replays(figure, label string) (parts []campaign.Part) {
 			continue
 		}
 		for _, seed := range r.scope.seeds {
-			parts = append(parts, r.condition.part(&block{[]policies.Spec{r.spec}, r.scope.sizes, []uint64{seed}}))
+			parts = append(parts, r.condition.part(&block{[]policies.Spec{r.spec}, r.scope.sizes, []uint64{seed}, !r.byDefault}))
 		}
 	}
 	return parts

@@ -206,7 +206,7 @@ func (p *planner) planAblation(ctx context.Context, a Ablation, written Case) ([
 	l := p.swept(p.sweepOf(figure), variation{})
 	entries := slices.DeleteFunc(l.entries(), func(e entry) bool { return !isLineOf(a.Line, e.label) })
 	for i := range entries {
-		entries[i].policy, entries[i].line = a.without, a.line
+		entries[i].policy, entries[i].line, entries[i].byDefault = a.without, a.line, false
 	}
 	runs, err := p.planSweep(ctx, l, entries)
 	return []Ablated{{a, Case{Name: a.Part, experiment: p.Experiment, runs: map[string][]run{figure.sweep: runs}}}}, err
@@ -274,7 +274,7 @@ func (p *planner) planStep(ctx context.Context, l layer, entries []entry, combin
 	}
 	for _, e := range entries {
 		all := l.settings.with(stepped).with(e.settings)
-		spec, err := policies.Parse(withParameters(e.policy, all))
+		specs, err := harness.ParsePolicies(withParameters(e.policy, all))
 		if err != nil {
 			return nil, p.errorAt(e.line, "%w", err)
 		}
@@ -290,10 +290,16 @@ func (p *planner) planStep(ctx context.Context, l layer, entries []entry, combin
 			return nil, p.errorAt(stepped[traceKey].line, "this value is several traces; list them one by one")
 		}
 		for _, c := range conditions {
+			if !c.hasCellsFor(e) {
+				if !e.byDefault && !stepped.has(serverKey) {
+					return nil, p.errorAt(e.line, "the policy own is the eviction of a named server; add `server: nginx`, or another of `replay servers`")
+				}
+				continue
+			}
 			if p.cells += min(len(within.sizes)*len(within.seeds), mostCells+1) * c.width; p.cells > mostCells {
 				return nil, p.errorAt(l.line, "the experiment has over %s cells; use fewer seeds or values, or split it", units.FormatCount(mostCells))
 			}
-			runs = append(runs, run{e, c, spec, within, at})
+			runs = append(runs, run{e, c, specs[0], within, at})
 			c.runs = append(c.runs, runs[len(runs)-1])
 		}
 	}
@@ -318,7 +324,10 @@ var onePolicy = value{key: policyKey, items: []string{"lru"}, line: 1}
 func isScope(key string) bool { return key == cacheSizeKey || key == seedsKey || key == seedKey }
 
 func (p *planner) scopeOf(all keyed) (*scope, error) {
-	values := all.pick(isScope)
+	// A server's configuration may give the size.
+	values := all.pick(func(key string) bool {
+		return isScope(key) || key == serverKey || key == serverConfigKey || key == zoneKey
+	})
 	identity := describe(values)
 	if p.scopes[identity] == nil {
 		sweep, _, err := p.bind(append(values, onePolicy), p.top.line)

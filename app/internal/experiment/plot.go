@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/policies"
 )
 
 // Results finds the cells of a plan.
@@ -66,14 +67,25 @@ func (p point) on(axis string) string {
 	return ""
 }
 
+// sizes returns the cache sizes of a run's cells. A server may have one of its own.
+func (r *run) sizes() (sizes []string) {
+	sweep := r.condition.part(&block{[]policies.Spec{r.spec}, r.scope.sizes, r.scope.seeds[:1], !r.byDefault}).Sweep
+	for _, cell := range sweep.Cells() {
+		if !slices.Contains(sizes, cell.CacheSize) {
+			sizes = append(sizes, cell.CacheSize)
+		}
+	}
+	return sizes
+}
+
 func (r *run) points(results Results) (points []point) {
-	for _, size := range r.scope.sizes {
+	for _, size := range r.sizes() {
 		for _, seed := range r.scope.seeds {
-			for _, result := range results.cells[cellKey{r.condition.name, r.spec.Text, size.String(), seed}] {
+			for _, result := range results.cells[cellKey{r.condition.name, r.spec.Text, size, seed}] {
 				next := point{&r.entry, slices.Clone(r.at), result}
 				for _, c := range []coordinate{
 					{traceKey, r.condition.title}, {cacheSizeKey, result.CacheSize},
-					{segmentKey, result.Segment}, {playoutKey, result.Playout}, {bandwidthKey, result.Bandwidth},
+					{segmentKey, result.Segment}, {playoutKey, result.Playout}, {bandwidthKey, result.Bandwidth}, {serverKey, result.Server},
 				} {
 					if next.on(c.axis) == "" {
 						next.at = append(next.at, c)

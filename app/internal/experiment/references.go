@@ -81,7 +81,7 @@ func (r *reader) checkName(line int, kind, name string, known []string) {
 }
 
 func (r *reader) checkAxes(figure Figure, swept layer) {
-	axes := []string{cacheSizeKey, traceKey, segmentKey, playoutKey, bandwidthKey}
+	axes := []string{cacheSizeKey, traceKey, segmentKey, playoutKey, bandwidthKey, serverKey}
 	for _, varied := range swept.vary {
 		axes = append(axes, varied.name)
 	}
