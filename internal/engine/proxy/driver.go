@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
@@ -32,6 +33,8 @@ type Driver struct {
 	lastFree  int64
 	// lastSeen has each live viewer's last segment here, or noSegment.
 	lastSeen []Segment
+	// begun has the titles that a viewer has started here.
+	begun flat.Bits
 }
 
 // NewDriver makes a policy. The driver must be closed.
@@ -46,6 +49,7 @@ func NewDriver(content *tape.Catalog, settings Settings, build func(*Cache) Poli
 	d.policy = build(d.cache)
 	d.forgetter, _ = d.policy.(Forgetter)
 	if settings.Tracks&tape.Viewers != 0 {
+		d.begun = flat.NewBits(content.Titles())
 		d.watcher = mustBe[Watcher](d.policy, "it declared policies.Viewers but has no Watch method")
 	}
 	return d
@@ -88,15 +92,14 @@ func (d *Driver) Access(a Access) {
 
 // seat announces a viewer who is new to this cache.
 func (d *Driver) seat(a Access) tape.Viewer {
-	kind := tape.Resumed
 	if a.Viewer == Passerby {
-		kind, a.Viewer = tape.Started, tape.Viewer(len(d.lastSeen))
+		a.Viewer = tape.Viewer(len(d.lastSeen))
 		if a.Viewer > 0 && d.lastSeen[a.Viewer-1] == noSegment {
 			a.Viewer--
 		}
 	}
 	if !d.isLive(a.Viewer) {
-		d.Notify(tape.Notice{Kind: kind, Viewer: a.Viewer, From: a.Segment, To: a.Segment}, a.Time)
+		d.Notify(tape.Notice{Kind: tape.Started, Viewer: a.Viewer, From: a.Segment, To: a.Segment}, a.Time)
 	}
 	d.lastSeen[a.Viewer] = a.Segment
 	return a.Viewer
@@ -120,9 +123,11 @@ func (d *Driver) Notify(notice tape.Notice, time int64) {
 	case live:
 		notice.From, d.lastSeen[notice.Viewer] = d.lastSeen[notice.Viewer], notice.To
 	default:
-		if notice.From, d.lastSeen[notice.Viewer] = notice.To, notice.To; notice.Kind == tape.Seeked {
-			notice.Kind = tape.Resumed
+		title := uint32(d.cache.catalog.TitleOf(notice.To))
+		if notice.From, d.lastSeen[notice.Viewer] = notice.To, notice.To; notice.Kind == tape.Seeked || !d.begun.Has(title) {
+			notice.Kind = tape.Started
 		}
+		d.begun.Set(title)
 	}
 	d.between(tape.Event{Notice: notice, Time: time})
 	d.watcher.Watch(notice)

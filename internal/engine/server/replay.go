@@ -325,7 +325,7 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 	}
 	edge := next.tier
 	if edge.policy != nil {
-		r.inHand = proxy.Access{Tick: rest.First + int64(i), Viewer: proxy.Passerby}
+		r.inHand = proxy.Access{Tick: rest.First + int64(i)}
 		if len(rest.Next) > 0 {
 			r.inHand.Next = rest.Next[i]
 		}
