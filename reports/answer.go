@@ -49,6 +49,9 @@ func (s study) addAnswer(document *markdown.Document) {
 		document.List(answer.Lines(doubts))
 	}
 	table := markdown.Table{Header: []string{"Cache", "Best policy", "Origin bytes", "Saved over LRU", "Byte-hit ratio", "Best offline", "Upper bound", "Infinite cache"}}
+	if s.DeliveryVaries() {
+		table.Header[3] += ", per byte delivered"
+	}
 	for _, ranked := range s.Sizes {
 		best, offline := ranked.Best(), "-"
 		if e := ranked.BestOffline(); e != nil {

@@ -31,7 +31,9 @@ func (t *Table) report(files map[string][]byte) []byte {
 		if settings := describeSettings(s.Results[0].Settings); settings != "" {
 			document.Paragraph("%s", settings)
 		}
-		document.List(s.notes())
+		if notes := s.notes(); len(notes) > 0 {
+			document.List(notes)
+		}
 		gallery := gallery{document: &document, files: files}
 		if len(studies) > 1 {
 			gallery.prefix = fmt.Sprintf("%d-%s-", i+1, markdown.Slug(s.title()))

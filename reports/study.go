@@ -84,7 +84,7 @@ func (s study) metrics() []columns.Column {
 var shortLabels = map[string]string{
 	"byte_hit_ratio": "Byte hits", "hit_ratio": "Hits", "origin_bytes": "Origin", "transfer_cost": "Cost",
 	"delayed_start_ratio": "Delayed", "startup_delay_mean_s": "Startup", "quality_hit_ratio": "Quality",
-	"mean_layers": "Layers", "starved_ratio": "Starved",
+	"mean_layers": "Layers", "starved_ratio": "Starved", "bytes_requested": "Delivered",
 }
 
 // tableColumn is a column of the table of cells.
@@ -94,7 +94,11 @@ type tableColumn struct {
 }
 
 func (s study) tableColumns() (all []tableColumn) {
-	for _, metric := range s.metrics() {
+	metrics := s.metrics()
+	if s.DeliveryVaries() {
+		metrics = append(metrics, columns.Named("bytes_requested")...)
+	}
+	for _, metric := range metrics {
 		all = append(all, tableColumn{cmp.Or(shortLabels[metric.Name], metric.Label), func(_ answer.Ranking, e answer.Entry) string {
 			return metric.Format(e.Mean(metric.Value))
 		}})

@@ -52,6 +52,9 @@ func overTime(r answer.Ranking, metric columns.Column) chart.Figure {
 		LowerIsBetter: metric.Better == columns.Lower,
 	}
 	for _, e := range r {
+		if !e.Sound() {
+			continue
+		}
 		series := chart.Series{Name: e.Name(), Role: roleOf(e)}
 		for i, window := range e[0].Windows {
 			series.Points = append(series.Points, chart.Point{X: window.WindowStart / seconds, Y: scale * metric.Value(&e[0].Windows[i])})

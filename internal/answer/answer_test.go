@@ -97,6 +97,9 @@ func TestTheBestSparesTheOriginMostForWhatItDelivers(t *testing.T) {
 		{cell("thinner", 500, 400, 100), "thinner", []answer.Kind{answer.LessQuality}},
 	} {
 		study := answer.Studies([]harness.Result{c.rival, cell("lru", 1000, 500, 500)})[0]
+		if strings.Contains(study.Headline(), "for each byte delivered") != (c.best != "lru") {
+			t.Errorf("against %s: %s", c.rival.Policy, study.Headline())
+		}
 		if !strings.HasPrefix(study.Headline(), c.best+" is the best") || study.Sizes[0][0].Name() != c.best || !slices.Equal(kindsOf(study), c.want) {
 			t.Errorf("against %s: %s %v", c.rival.Policy, study.Headline(), study.Doubts())
 		}

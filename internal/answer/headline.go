@@ -39,10 +39,14 @@ func (s Study) Headline() string {
 			return sentence + "."
 		}
 	}
-	return sentence + scoreOf(won, len(s.Sizes) == 1) + "."
+	return sentence + s.scoreOf(won) + "."
 }
 
-func scoreOf(won []Ranking, onlySize bool) string {
+func (s Study) scoreOf(won []Ranking) string {
+	var each string
+	if s.DeliveryVaries() {
+		each = " for each byte delivered"
+	}
 	var saving float64
 	for _, ranked := range won {
 		if spared := ranked.Saving(ranked.Best()); spared > saving {
@@ -50,14 +54,14 @@ func scoreOf(won []Ranking, onlySize bool) string {
 		}
 	}
 	switch best := won[0].Best(); {
-	case onlySize:
+	case len(s.Sizes) == 1:
 		score := ", with " + bytes(best.Mean(originBytes)) + " from the origin"
 		if saving > 0 {
-			score += ", " + percent(saving) + " less than LRU,"
+			score += ", " + percent(saving) + " less than LRU" + each + ","
 		}
 		return score + fmt.Sprintf(" and a byte-hit ratio of %.2f%%", 100*best.Mean(func(r *harness.Result) float64 { return r.ByteHitRatio }))
 	case saving > 0:
-		return ", with up to " + percent(saving) + " fewer origin bytes than LRU"
+		return ", with up to " + percent(saving) + " fewer origin bytes than LRU" + each
 	}
-	return ", by origin bytes"
+	return ", by origin bytes" + each
 }

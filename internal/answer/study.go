@@ -75,6 +75,14 @@ func Studies(results []harness.Result) (studies []Study) {
 // Policies returns each policy's results at every size, in the order that they were asked for.
 func (s Study) Policies() []Entry { return byPolicy(s.Results) }
 
+// DeliveryVaries reports whether policies of one size give viewers different
+// amounts, so that their origin bytes cannot be compared as they stand.
+func (s Study) DeliveryVaries() bool {
+	return slices.ContainsFunc(s.Sizes, func(r Ranking) bool {
+		return slices.ContainsFunc(r, func(e Entry) bool { return e.Mean(delivered) != r[0].Mean(delivered) })
+	})
+}
+
 // Mean returns the mean of a figure over the seeds, or NaN for no entry.
 func (e Entry) Mean(of func(*harness.Result) float64) float64 { return e.Estimate(of).Mean }
 

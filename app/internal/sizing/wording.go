@@ -28,6 +28,9 @@ func (s *Study) question() string {
 	}
 	if s.Goal.Target != nil {
 		question += " with " + s.Goal.Target.String()
+		if s.Goal.Target.Metric.Count != nil {
+			question += " over the trace"
+		}
 	}
 	return question
 }
@@ -181,6 +184,9 @@ func (s *Study) remarks() (remarks []string) {
 		if s.Span < 24*time.Hour {
 			remarks = append(remarks, "That is less than a day, so the cost is that of a month of such hours.")
 		}
+	}
+	if s.Infinite.Sample > 0 {
+		remarks = append(remarks, "These are estimates, and a small error in a ratio can be a large one in a size. Confirm yours with a run on the whole trace.")
 	}
 	if coverage := answer.Coverage(&s.Infinite); coverage != "" {
 		remarks = append(remarks, "With this warm-up, "+coverage+".")
