@@ -145,6 +145,11 @@ func (e *execution) run(plan *campaign.Plan, places []int, out string) error {
 
 func (e *execution) publish(plan *campaign.Plan, record campaign.Manifest, out string, render renderer) error {
 	record.Inputs, record.Plan, record.Build = append(record.Inputs, plan.Inputs...), plan.ID, plan.Build()
+	for _, name := range []string{"server-config", "shield-config"} {
+		if path, _ := e.command.Flags().GetString(name); path != "" {
+			record.AddInput(e.command.Context(), path)
+		}
+	}
 	record.Workers = cmp.Or(e.options.Workers, runtime.GOMAXPROCS(0))
 	if e.shard.Count > 1 {
 		record.Shard = fmt.Sprintf("%d/%d", e.shard.Index, e.shard.Count)

@@ -56,7 +56,7 @@ func (r *reporter) report(dirs []string) error {
 		r.out = dirs[0]
 	}
 	if err := run.Stale(); err != nil {
-		return errors.Join(err, run.Table.Print(r.command.OutOrStdout(), r.format))
+		return errors.Join(err, printResults(r.command, run.Table, r.format))
 	}
 	text, outcome, err := r.ownReport(run)
 	if err != nil {
@@ -112,7 +112,7 @@ func printOutcome(command *cobra.Command, table *reports.Table, outcome *papers.
 		_, err := output.Write(outcome.Markdown())
 		return err
 	default:
-		return table.Print(output, format)
+		return printResults(command, table, format)
 	}
 }
 

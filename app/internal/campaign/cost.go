@@ -77,10 +77,13 @@ func (p *Plan) cost(place int) float64 {
 }
 
 // weightOf guesses a policy's time per access, against LRU's, from what it needs.
-func weightOf(needs policies.Needs) float64 {
+func weightOf(policy policies.Definition) float64 {
 	weight := 1.0
+	if policy.Slow {
+		weight = 15
+	}
 	for _, need := range []policies.Needs{policies.Viewers, policies.Future, policies.PartialSegments} {
-		if needs&need != 0 {
+		if policy.Needs&need != 0 {
 			weight += 2
 		}
 	}

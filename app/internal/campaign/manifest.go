@@ -62,6 +62,13 @@ func NewManifest(command []string) Manifest {
 	}
 }
 
+// AddInput lists a file that is no trace, such as a server's configuration, if it can be read again.
+func (m *Manifest) AddInput(ctx context.Context, path string) {
+	if input, err := describeInput(ctx, path); err == nil && input.SHA256 != "" {
+		m.Inputs = append(m.Inputs, input)
+	}
+}
+
 // describeInput reads a file through to take its digest.
 func describeInput(ctx context.Context, path string) (Input, error) {
 	input := Input{Path: path}

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -29,7 +31,9 @@ type plannedPart struct {
 	Part
 	firstPlace int
 	digest     string
-	hashed     []os.FileInfo
+	// naming is a digest of the files' names, where those decide which edge each belongs to.
+	naming string
+	hashed []os.FileInfo
 	// accesses estimates each cut's, by its name. It is nil until the part is weighed.
 	accesses map[string]float64
 }
@@ -59,7 +63,7 @@ func NewPlan(ctx context.Context, parts []Part, dir string, known []Input) (*Pla
 		p.parts = append(p.parts, plannedPart{Part: part, firstPlace: len(p.cells)})
 		weights, codes := map[string]float64{}, map[string]string{}
 		for _, spec := range part.Sweep.Policies {
-			weights[spec.Text], codes[spec.Text] = weightOf(spec.Definition.Needs), spec.Digest()
+			weights[spec.Text], codes[spec.Text] = weightOf(spec.Definition), spec.Digest()
 		}
 		for _, cell := range part.Sweep.Cells() {
 			cell.Trace = part.Name
@@ -82,16 +86,9 @@ func (p *Plan) identify(ctx context.Context) error {
 	inputs := make([]map[string]string, len(p.parts)) // by bandwidth
 	for index := range p.parts {
 		part := &p.parts[index]
-		contents := []string{part.Recipe}
-		for _, path := range part.Files {
-			info, _ := os.Stat(path) // nil for standard input
-			content, err := p.describe(ctx, path)
-			if err != nil {
-				return err
-			}
-			part.hashed, contents = append(part.hashed, info), append(contents, content)
+		if err := p.hash(ctx, part); err != nil {
+			return err
 		}
-		part.digest = digestOf(contents...)
 		inputs[index] = map[string]string{"": part.digest}
 		for _, bandwidth := range part.Sweep.Bandwidths {
 			if bandwidths[bandwidth] == "" {
@@ -110,11 +107,35 @@ func (p *Plan) identify(ctx context.Context) error {
 		cell := &p.cells[place]
 		sweep := &p.parts[cell.part].Sweep
 		cell.input = inputs[cell.part][cell.Bandwidth]
-		cell.key = digestOf(cell.input, sweep.Settings()+cell.code, fmt.Sprintf("%#v", cell.Cell), fmt.Sprint(sweep.Window, max(1, sweep.Repeat)))
+		cell.key = digestOf(cell.input+p.parts[cell.part].naming, sweep.Settings()+cell.code, fmt.Sprintf("%#v", cell.Cell), fmt.Sprint(sweep.Window, max(1, sweep.Repeat)))
 		keys[place] = cell.key
 	}
 	p.ID = digestOf(keys...)
 	return nil
+}
+
+func (p *Plan) hash(ctx context.Context, part *plannedPart) error {
+	contents := []string{part.Recipe}
+	for _, path := range part.Files {
+		info, _ := os.Stat(path) // nil for standard input
+		content, err := p.describe(ctx, path)
+		if err != nil {
+			return err
+		}
+		part.hashed, contents = append(part.hashed, info), append(contents, content)
+	}
+	part.digest = digestOf(contents...)
+	if server.Routing(part.Sweep.Edges).IsByFile() {
+		part.naming = digestOf(part.Files...)
+	}
+	return nil
+}
+
+// Identify returns the inputs that a plan would list for a part, and the Input of its results.
+func Identify(ctx context.Context, part Part) (inputs []Input, digest string, err error) {
+	plan, planned := &Plan{Inputs: []Input{}}, &plannedPart{Part: part}
+	err = plan.hash(ctx, planned)
+	return plan.Inputs, planned.digest, err
 }
 
 func digestOfRates(bandwidth *trace.Bandwidth) string {
@@ -185,7 +206,7 @@ func (p *Plan) Results(places []int) (results []harness.Result, found []int) {
 func (p *Plan) Describes(results []harness.Result) bool {
 	surplus := map[harness.Cell]int{}
 	typed := func(c harness.Cell) harness.Cell {
-		return harness.Cell{Trace: c.Trace, Policy: c.Policy, CacheSize: c.CacheSize, Seed: c.Seed}
+		return harness.Cell{Trace: c.Trace, Policy: c.Policy, CacheSize: c.CacheSize, Seed: c.Seed, Server: c.Server}
 	}
 	for _, cell := range p.cells {
 		surplus[typed(cell.Cell)]++
@@ -205,5 +226,28 @@ func (p *Plan) Label(place int) string {
 	if cell.Bandwidth != "" {
 		label += ", over " + cell.Bandwidth
 	}
+	for _, part := range DeploymentParts {
+		if words := part(cell.Cell); words != "" {
+			label += ", " + words
+		}
+	}
 	return label
+}
+
+// DeploymentParts name a cell's server, edges and shield. Each is empty for one ideal cache.
+var DeploymentParts = []func(harness.Cell) string{
+	func(c harness.Cell) string {
+		return when(c.Server != "" && c.Server != harness.Server{}.String(), "under "+c.Server)
+	},
+	func(c harness.Cell) string { return when(c.Edges > 1, fmt.Sprintf("at %d edges", c.Edges)) },
+	func(c harness.Cell) string {
+		return when(c.ShieldBytes > 0, "behind a shield of "+units.FormatBytes(c.ShieldBytes))
+	},
+}
+
+func when(applies bool, words string) string {
+	if applies {
+		return words
+	}
+	return ""
 }

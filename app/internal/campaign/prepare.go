@@ -16,7 +16,7 @@ func (p *Plan) preparedPath(part *plannedPart) (path string, prepared bool) {
 	if p.store == nil {
 		return "", false
 	}
-	path = filepath.Join(p.store.state, "traces", p.store.build+"-"+part.digest+".parquet")
+	path = filepath.Join(p.store.state, "traces", p.store.build+"-"+part.digest+part.naming+".parquet")
 	_, err := os.Stat(path)
 	return path, err == nil
 }

@@ -44,10 +44,11 @@ func (p Pair) Changes(tolerance float64, ignored []string) (changes []Change) {
 		}
 		before, after := metric.Value(p.Old), metric.Value(p.New)
 		difference := after - before
-		if metric.Count != nil { // a float would lose the last bytes of a petabyte count
+		isExact := metric.Count != nil && !math.IsNaN(difference)
+		if isExact { // a float would lose the last bytes of a petabyte count
 			difference = float64(*metric.Count(p.New) - *metric.Count(p.Old))
 		}
-		if cmp.Compare(before, after) == 0 && (metric.Count == nil || difference == 0) {
+		if cmp.Compare(before, after) == 0 && (!isExact || difference == 0) {
 			continue
 		}
 		change := Change{p, metric, Worse, difference / math.Abs(before)}

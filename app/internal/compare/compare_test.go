@@ -84,6 +84,10 @@ func TestVerdicts(t *testing.T) {
 		"other hardware":      {func(r *Run) { r.Manifest.Machine.CPU = "6502" }, 0, true, "different kinds of machine"},
 		"other workers":       {func(r *Run) { r.Manifest.Workers = 1 }, 0, true, "different --workers (2, then 1)"},
 		"other host":          {func(r *Run) { r.Manifest.Machine.Host = "two" }, 0, true, "of the same kind: one, then two"},
+		"count gone":          {first(func(r *result) { r.OriginRequests = harness.NoCount }), 100, false, "origin_requests"},
+		"other server":        {first(func(r *result) { r.Server = "nginx" }), 0, false, "p0 at 1%, under nginx"},
+		"other edges":         {first(func(r *result) { r.Edges = 4 }), 0, false, "p0 at 1%, at 4 edges"},
+		"other shield":        {first(func(r *result) { r.ShieldBytes = 1 << 30 }), 0, false, "p0 at 1%, behind a shield of 1"},
 		"no manifest":         {func(r *Run) { r.Manifest = campaign.Manifest{} }, 0, true, "has no manifest"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -29,14 +29,17 @@ type comparisonJSON struct {
 }
 
 type cellJSON struct {
-	Trace      string `json:"trace"`
-	Policy     string `json:"policy"`
-	CacheSize  string `json:"cache_size"`
-	CacheBytes int64  `json:"cache_bytes"`
-	Segment    string `json:"segment"`
-	Playout    string `json:"playout"`
-	Bandwidth  string `json:"bandwidth,omitempty"`
-	Seed       uint64 `json:"seed"`
+	Trace       string `json:"trace"`
+	Policy      string `json:"policy"`
+	CacheSize   string `json:"cache_size"`
+	CacheBytes  int64  `json:"cache_bytes"`
+	Segment     string `json:"segment"`
+	Playout     string `json:"playout"`
+	Bandwidth   string `json:"bandwidth,omitempty"`
+	Seed        uint64 `json:"seed"`
+	Server      string `json:"server"`
+	Edges       int64  `json:"edges"`
+	ShieldBytes int64  `json:"shield_bytes,omitempty"`
 }
 
 type changeJSON struct {
@@ -98,11 +101,11 @@ func each[From, To any](items []From, convert func(From) To) []To {
 }
 
 func cellOf(r *harness.Result) cellJSON {
-	return cellJSON{r.Trace, r.Policy, r.CacheSize, r.CacheBytes, r.Segment, r.Playout, r.Bandwidth, r.Seed}
+	return cellJSON{r.Trace, r.Policy, r.CacheSize, r.CacheBytes, r.Segment, r.Playout, r.Bandwidth, r.Seed, r.Server, r.Edges, r.ShieldBytes}
 }
 
 func valueOf(metric columns.Column, r *harness.Result) *json.Number {
-	if metric.Count != nil {
+	if metric.Count != nil && !metric.IsNull(*metric.Count(r)) {
 		return new(json.Number(strconv.FormatInt(*metric.Count(r), 10)))
 	}
 	return number(metric.Value(r))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/units"
 )
@@ -93,6 +94,9 @@ func namerOf(runs ...[]harness.Result) func(*harness.Result) string {
 		func(r *harness.Result) string { return r.Playout },
 		func(r *harness.Result) string { return r.Bandwidth },
 		func(r *harness.Result) string { return fmt.Sprint("seed ", r.Seed) },
+	}
+	for _, part := range campaign.DeploymentParts {
+		parts = append(parts, func(r *harness.Result) string { return part(r.Cell) })
 	}
 	// The trace is named if there are several, and the rest where they vary within one trace.
 	varies := map[string][]bool{}

@@ -79,7 +79,7 @@ func (c *Comparison) sections() []section {
 	if len(c.Pairs) > 0 {
 		opening.lines = append(opening.lines, fmt.Sprintf("%s matched; simulated metrics differ in %d.", cellCount(len(c.Pairs)), countCells(c.Changes)))
 	} else {
-		opening.lines = append(opening.lines, "Cells match by trace (its name, or else its content), policy, cache size, segment, playout, bandwidth and seed.")
+		opening.lines = append(opening.lines, "Cells match by trace (its name, or else its content), policy, cache size, segment, playout, bandwidth, seed, server, edges and shield.")
 	}
 	opening.lines = append(opening.lines, cut(c.Notes)...)
 	changes := func(title string, verdict Verdict) section {
