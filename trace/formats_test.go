@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -144,6 +145,21 @@ func TestARefusalNamesTheNearestFormat(t *testing.T) {
 		_, err := openText(t, trace.Options{}, line)
 		if err == nil || !strings.Contains(err.Error(), "--input-format "+string(name)) || !strings.Contains(err.Error(), line[:10]) {
 			t.Errorf("%s with no status: %v", name, err)
+		}
+	}
+}
+
+// A site may leave any field out of CloudFront's real-time log, which moves the rest.
+func TestChosenFieldsAreReadRightOrRefused(t *testing.T) {
+	f := sampleFiles(t)[slices.IndexFunc(sampleFiles(t), func(f sampleFile) bool { return f.name == "cloudfront-realtime.log" })]
+	content := string(trial.Must(os.ReadFile(f.path))(t))
+	for field := range 40 {
+		var shorter strings.Builder
+		for line := range strings.Lines(content) {
+			shorter.WriteString(strings.Join(slices.Delete(strings.Split(strings.TrimSpace(line), "\t"), field, field+1), "\t") + "\n")
+		}
+		if wrong, _ := f.misread(t, trace.Options{}, trial.File(t, "input", []byte(shorter.String()))); wrong != nil {
+			t.Errorf("without field %d: %v", field+1, wrong)
 		}
 	}
 }

@@ -141,6 +141,8 @@ var logCases = []logCase{
 			"2024-05-17T12:00:00Z stderr F a warning\n2024-05-17T12:00:00Z stdout F " + combined("GET /a", 200, "5")[30:]},
 	{name: "JSON in Docker's JSON", want: "0 /a 0+5/5", note: "other output: 1",
 		log: `{"log":"{\"msg\":\"up\"}\n","stream":"stderr"}` + "\n" + `{"log":"{\"ts\":1715947200,\"url\":\"/a\",\"status\":200,\"bytes\":5}\n","stream":"stdout"}`},
+	{name: "Envoy behind syslog", log: `May 17 12:00:01 px envoy: [2024-05-17T12:00:00.500Z] "GET /a HTTP/1.1" 200 - 0 9 25 2 "-" "p" "id" "h" "u"`, want: "0.5 h/a 0+9/9"},
+	{name: "a lifetime changes no other column", log: "clock_time,id,size,host,ttl\n1715947200,a,5,h,soon\n", want: "0 a 0+5/5", note: "no such thing, left out: 1"},
 	{name: "numbers under a header", log: "when,what,much\n1715947200,a,5\n", options: columns("time", "1", "object", "2", "size", "3"), want: "0 a 0+5/5"},
 	{name: "numbers that are like a row", log: "1715947200|2|3|x y\n1715947201|2|3|z\n", options: columns("time", "1", "object", "2", "size", "3"), want: "0 2 0+3/3; 1 2 0+3/3"},
 	{name: "pandas' numbers are names", log: "0,1,2\n1715947200,a,5\n", options: columns("time", "0", "object", "1", "size", "2"), want: "0 a 0+5/5"},

@@ -54,6 +54,7 @@ func TestServerColumnsSurviveEveryRoute(t *testing.T) {
 		"the log":              log,
 		"CSV":                  trial.Must(openText(t, trace.Options{}, servedCSV))(t),
 		"Parquet":              trial.Must(openText(t, trace.Options{}, asParquet))(t),
+		"a stored file":        trial.Open(t, "testdata/v1-servers.parquet"),
 		"Parquet, row by row":  trial.Must(openText(t, trace.Options{VersionOnResize: true}, asParquet))(t),
 		"Parquet, with others": trial.Must(openText(t, trace.Options{}, asParquet, " "))(t),
 	} {
@@ -213,6 +214,9 @@ func TestSubrequestsAreNoRequests(t *testing.T) {
 		if got := brief(t, opened); got != want || !strings.Contains(opened.Notes()[0], "subrequest: 13") {
 			t.Errorf("got %s with the notes %q", got, opened.Notes())
 		}
+	}
+	if notes := trial.Must(openText(t, trace.Options{LogFormat: slicedFormat}, late))(t).Notes(); !strings.Contains(strings.Join(notes, ""), "log_subrequest") {
+		t.Errorf("subrequests that start late get only the notes %q", notes)
 	}
 	// Two like requests at once, one of them cut short, are both a client's.
 	twins := "1715947201.000 0.5 /a 200 5000 \"-\" \"-\" 90000\n1715947201.000 1.0 /a 200 90000 \"-\" \"-\" 90000\n"

@@ -114,37 +114,47 @@ type columnWriter struct {
 }
 
 func (c *columnWriter) writeField(f field.Field, batch *rows.Batch, objects *rows.Objects, labels rows.Labels) error {
-	names, optional := f.Names(labels), isOptional(f)
-	values, text := flat.Resize(c.values, batch.Len()), c.text[:0]
-	for row, entry := range batch[f.Column()] {
-		switch value := f.Value(entry, objects); {
-		case value == rows.Absent:
-			values[row] = parquet.NullValue()
-			continue
-		case f == field.Edge:
-			start := len(text)
-			text = append(text, c.edges[value]...)
-			values[row] = parquet.ByteArrayValue(text[start:])
-		case f == field.FetchTime:
-			values[row] = parquet.DoubleValue(float64(value) / 1e6)
-		case f.IsFlag():
-			values[row] = parquet.BooleanValue(value != 0)
-		case names == nil:
-			values[row] = parquet.Int64Value(value)
-		case f == field.Object && names.Numeric():
-			values[row] = parquet.Int64Value(int64(names.Number(value)))
-		default:
-			start := len(text)
-			text = names.AppendName(text, value)
-			values[row] = parquet.ByteArrayValue(text[start:])
+	entries, names := batch[f.Column()], f.Names(labels)
+	values := flat.Resize(c.values, len(entries))
+	switch c.values, c.text = values, c.text[:0]; {
+	case f == field.Object && names.Numeric():
+		for row, entry := range entries {
+			values[row] = parquet.Int64Value(int64(names.Number(entry)))
 		}
-		if optional {
-			values[row] = values[row].Level(0, 1, 0)
+	case names == nil && !isOptional(f):
+		for row, entry := range entries {
+			values[row] = parquet.Int64Value(entry)
+		}
+	default:
+		for row, entry := range entries {
+			if row > 0 && entry == entries[row-1] {
+				values[row] = values[row-1]
+			} else if values[row] = c.value(f, f.Value(entry, objects), names); f != field.Object && !values[row].IsNull() {
+				values[row] = values[row].Level(0, 1, 0)
+			}
 		}
 	}
-	c.values, c.text = values, text
 	_, err := c.to.WriteRowValues(values)
 	return err
+}
+
+func (c *columnWriter) value(f field.Field, value int64, names *rows.Names) parquet.Value {
+	start := len(c.text)
+	switch {
+	case value == rows.Absent:
+		return parquet.NullValue()
+	case names != nil:
+		c.text = names.AppendName(c.text, value)
+	case f == field.Edge:
+		c.text = append(c.text, c.edges[value]...)
+	case f == field.FetchTime:
+		return parquet.DoubleValue(float64(value) / 1e6)
+	case f.IsFlag():
+		return parquet.BooleanValue(value != 0)
+	default:
+		return parquet.Int64Value(value)
+	}
+	return parquet.ByteArrayValue(c.text[start:])
 }
 
 func (c *columnWriter) writeNumbers(objects []int64) error {

@@ -34,7 +34,7 @@ type counts struct {
 	kept, unreadable                            int64
 	skipped                                     map[skipReason]int64
 	unplaced, severalRanges, withHeaders, short int64
-	marked, odd                                 int64
+	marked, odd, sliced                         int64
 }
 
 func (c *counts) skip(reason skipReason) {
@@ -63,7 +63,7 @@ func (c *counts) keep(r *record, part extent, traits int64) {
 func (c *counts) add(more counts) {
 	c.kept, c.unreadable, c.short = c.kept+more.kept, c.unreadable+more.unreadable, c.short+more.short
 	c.unplaced, c.severalRanges, c.withHeaders = c.unplaced+more.unplaced, c.severalRanges+more.severalRanges, c.withHeaders+more.withHeaders
-	c.marked, c.odd = c.marked+more.marked, c.odd+more.odd
+	c.marked, c.odd, c.sliced = c.marked+more.marked, c.odd+more.odd, c.sliced+more.sliced
 	if c.skipped == nil {
 		c.skipped = map[skipReason]int64{}
 	}
@@ -112,6 +112,7 @@ func (c *counts) notes() (notes []string) {
 		{c.withHeaders, "rows whose bytes include the response's headers, as the log has no other count"},
 		{c.short, "lines that end before their format does, read as far as they go"},
 		{min(c.marked, 1) * (c.kept - c.marked), "rows logged as neither a hit nor a miss, left out of the logged hit ratios"},
+		{c.sliced, "206 responses with an empty Content-Range; if log_subrequest is on, its slices were counted as requests, so give --server-config"},
 		{c.odd, "values of max_age, fetch_time or a true-or-false column that are no such thing, left out"},
 	} {
 		if note.count > 0 {

@@ -19,7 +19,7 @@ func init() {
 			if slices.ContainsFunc(sample, func(line lines.Line) bool { return hasExtraFields(line.Text) }) {
 				format.notes = append(format.notes, "more fields follow the combined format; any range, cache status and $msec $request_time among them were used, and --log-format names the rest")
 			}
-			format.hasSubrequests = l.options.Subrequests || showsSubrequests(format, sample)
+			format.hasSubrequests = l.logsSubrequests(format, sample)
 			return format, nil
 		},
 	})
@@ -34,7 +34,7 @@ var (
 func countsBytes(r *record) bool {
 	_, count := r.first(body, sent)
 	_, isNumber := field.PlainInteger(count)
-	return isNumber || len(count) == 0
+	return isNumber || len(count) == 0 && string(r.values[status]) != "200"
 }
 
 // parseCombined reads the common and combined formats of Apache, nginx and Varnish.

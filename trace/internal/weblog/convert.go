@@ -299,8 +299,11 @@ func clientOf(r *record) int64 {
 	address, userAgent := r.values[client], r.values[agent]
 	if comma := bytes.IndexByte(address, ','); comma > 0 {
 		address = address[:comma]
-	} else if colon := bytes.LastIndexByte(r.values[peer], ':'); len(address) == 0 && colon > 0 {
-		address = r.values[peer][:colon]
+	} else if len(address) == 0 {
+		address = r.values[peer]
+		if colon := bytes.LastIndexByte(address, ':'); colon > 0 {
+			address = address[:colon]
+		}
 	}
 	if len(address) == 0 {
 		return 0

@@ -139,7 +139,8 @@ func (l *Logs) customFormat(sample []lines.Line) (*Format, error) {
 	}
 	format.bodyIsPromise = l.custom.language == apache && format.roles.hasAny(body) && format.roles.hasAny(sent)
 	format = format.withParser(func() parser { return parse }, sample)
-	format.hasSubrequests = l.custom.language == nginx && (l.options.Subrequests || showsSubrequests(format, sample))
+	format.hasSubrequests = l.custom.language == nginx && l.logsSubrequests(format, sample)
+	format.mayHideSubrequests = l.custom.language == nginx && !format.hasSubrequests
 	return format, nil
 }
 

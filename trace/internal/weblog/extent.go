@@ -138,8 +138,11 @@ func (c *converter) extent(r *record, code int) (extent, error) {
 	if whole == 0 && length > 0 {
 		whole = rows.Absent
 	}
-	if c.format.hasSubrequests && code == 206 && promised > 0 && r.values[sentRange] != nil && len(r.values[sentRange]) == 0 && !covered.several {
-		whole, promised = given(whole, promised), rows.Absent // a slice has left the whole object's headers behind
+	// With log_subrequest on, a slice leaves the whole object's headers behind.
+	if code == 206 && r.values[sentRange] != nil && len(r.values[sentRange]) == 0 && !covered.several {
+		if c.counts.sliced += oneIf(c.format.mayHideSubrequests); c.format.hasSubrequests {
+			whole, promised = given(whole, promised), rows.Absent
+		}
 	}
 	e := extent{size: given(covered.total, whole), floor: rows.Absent, severalRanges: covered.several}
 	e.partial = code == 206 || covered != noRange

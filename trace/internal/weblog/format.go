@@ -54,8 +54,8 @@ type Format struct {
 	// prefersEnd is set where the end and the duration tell the arrival more finely than its own field does.
 	prefersEnd bool
 	// bodyIsPromise is set where the count of the body is what was meant to be sent.
-	bodyIsPromise                    bool
-	hasSubrequests, amongOtherOutput bool
+	bodyIsPromise                                        bool
+	hasSubrequests, mayHideSubrequests, amongOtherOutput bool
 }
 
 // sampled parses the first lines, and leaves out those that it cannot.

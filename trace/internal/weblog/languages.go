@@ -21,7 +21,7 @@ var (
 	squid = &language{regexp.MustCompile(`%[-\d.]*(?:>a|>Hs|<st|>?ru|Ss)\b`), fromSquid, true}
 	// haproxy leaves out a separator next to an empty value.
 	haproxy       = &language{regexp.MustCompile(`%(?:ST|ci|HU|HP)\b|%\{[-+][QE]`), fromHAProxy, true}
-	trafficServer = &language{sign: regexp.MustCompile(`%<[^>\s]{3,}>`), translate: fromTrafficServer}
+	trafficServer = &language{sign: regexp.MustCompile(`%<(?:\{[^}]*\})?\w{3,}>`), translate: fromTrafficServer}
 	envoy         = &language{sign: regexp.MustCompile(`%(?:START_TIME|RESPONSE_CODE|BYTES_SENT|REQ\()`), translate: fromEnvoy}
 	apache        = &language{sign: regexp.MustCompile(``), translate: fromApache}
 	languages     = []*language{nginx, squid, haproxy, trafficServer, envoy, apache}

@@ -15,7 +15,7 @@ import (
 type layout struct {
 	name, title, summary, example string
 	// fields has a list of names for each version of the log. A dash is of no use, and a line may end at a bar.
-	// A name after " or [ is enclosed so in the log, and one after # is a number.
+	// A name after " or [ is enclosed so in the log, one after # is a number, and one after ^ a word.
 	fields []string
 	// delimiter is 0 for spaces.
 	delimiter byte
@@ -50,7 +50,7 @@ func (l *layout) register() {
 				v.needed = len(v.names)
 				continue
 			}
-			bare := strings.TrimLeft(name, `"[#`)
+			bare := strings.TrimLeft(name, `"[#^`)
 			v.names, v.marks = append(v.names, bare), append(v.marks, name[0]*byte(len(name)-len(bare)))
 		}
 		v.needed = cmp.Or(v.needed, len(v.names))
@@ -115,16 +115,23 @@ func (v version) fits(cells []cell) bool {
 	if len(cells) < v.needed {
 		return false
 	}
-	for i, mark := range v.marks[:v.needed] {
-		if mark == '#' {
-			if _, isNumber := field.PlainInteger(cells[i].text); !isNumber || cells[i].mark != 0 {
-				return false
-			}
-		} else if mark != 0 && mark != cells[i].mark {
+	for i, mark := range v.marks[:min(len(cells), len(v.marks))] {
+		if !cells[i].is(mark) {
 			return false
 		}
 	}
 	return true
+}
+
+func (c cell) is(mark byte) bool {
+	switch mark {
+	case '#':
+		_, isNumber := field.PlainInteger(c.text)
+		return isNumber && c.mark == 0
+	case '^':
+		return len(c.text) > 0 && !slices.ContainsFunc(c.text, func(letter byte) bool { return letter|0x20-'a' >= 26 })
+	}
+	return mark == 0 || mark == c.mark
 }
 
 func (v version) split(cells []cell, line []byte) []cell {

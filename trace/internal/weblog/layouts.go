@@ -56,13 +56,13 @@ func init() {
 		example: `[1/May/2024:18:00:00 +0800] 192.0.2.1 - 25 "-" "GET https://example.com/a" 200 188 512 HIT "Player/1" "video/mp4"`,
 	}, {
 		name: "cloudfront", title: "CloudFront log with no header", summary: "CloudFront's standard log without its #Fields line", delimiter: '\t',
-		fields: []string{`date time x-edge-location #sc-bytes c-ip cs-method cs(Host) cs-uri-stem sc-status - cs(User-Agent) cs-uri-query | - x-edge-result-type ` +
+		fields: []string{`date time x-edge-location #sc-bytes c-ip cs-method cs(Host) cs-uri-stem sc-status - cs(User-Agent) cs-uri-query | - ^x-edge-result-type ` +
 			`- - - - time-taken - - - x-edge-response-result-type - - - - - - - sc-content-len sc-range-start sc-range-end`},
 		example: "2024-05-01\t10:00:00\tAMS1-C1\t512\t192.0.2.1\tGET\texample.com\t/a\t200\t-\tPlayer/1\t-\t-\tHit\t31bca020\texample.com\thttps\t188\t0.025",
 	}, {
 		name: "cloudfront-realtime", title: "CloudFront real-time log", summary: "CloudFront's real-time log, with its first 40 fields", delimiter: '\t',
-		fields: []string{`timestamp c-ip - sc-status #sc-bytes cs-method - cs-host cs-uri-stem #- x-edge-location - - time-taken - - cs-user-agent - - cs-uri-query ` +
-			`x-edge-response-result-type | - - - x-edge-result-type - - - sc-content-len sc-range-start sc-range-end`},
+		fields: []string{`timestamp c-ip - sc-status #sc-bytes cs-method ^- cs-host cs-uri-stem #- x-edge-location - - time-taken - - cs-user-agent - - cs-uri-query ` +
+			`^x-edge-response-result-type | - - - ^x-edge-result-type - - - sc-content-len sc-range-start sc-range-end #-`},
 		example: "1714557600.250\t192.0.2.1\t0.002\t200\t512\tGET\thttps\texample.com\t/a\t188\tAMS1-C1\t31bca020\texample.com\t0.025\tHTTP/2.0\tIPv4\tPlayer/1\t-\t-\t-\tHit",
 	}} {
 		l.register()

@@ -79,7 +79,7 @@ const (
 var knownNames = [roleCount]string{
 	start: "starttimeus starttimems edgestarttimestamp reqtimesec startutc starttime timestart requeststart arrival arrivaltime",
 	end: "msec timestampms timems tsms timestampus timeus timestampns timens time timestamp ts timeiso8601 timelocal datetime " +
-		"times timesec timeseconds timeutc timestamputc eventtime requesttimestamp epoch unixtime edgeendtimestamp endtime",
+		"times timesec timeseconds timeutc timestamputc eventtime requesttimestamp epoch unixtime clocktime edgeendtimestamp endtime",
 	day:          "date",
 	seconds:      "requesttime timetaken durations durationseconds",
 	milliseconds: "durationms requesttimems timetakenms",

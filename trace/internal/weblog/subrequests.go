@@ -107,13 +107,14 @@ func (f *subrequestFinder) forget(line *waitingLine) {
 	}
 }
 
-// showsSubrequests reports whether the first lines prove that subrequests are logged.
-func showsSubrequests(format *Format, sample []lines.Line) bool {
+// logsSubrequests reports whether that was said, or the first lines of this file or an earlier one prove it.
+func (l *Logs) logsSubrequests(format *Format, sample []lines.Line) bool {
 	finder := newSubrequestFinder(format)
-	return slices.ContainsFunc(sample, func(line lines.Line) bool {
+	l.options.Subrequests = l.options.Subrequests || slices.ContainsFunc(sample, func(line lines.Line) bool {
 		finder.see(&waitingLine{text: line.Text})
 		return finder.isSure
 	})
+	return l.options.Subrequests
 }
 
 // subrequestMarker is a log with subrequestMark for each subrequest's line.

@@ -49,6 +49,14 @@ func (c *columns) fill(cells [][]byte, r *record) error {
 // and is not just the model's columns.
 func (l *Logs) Wants(names []string) bool {
 	b := newBinder(names, l.options.Columns)
+	has := func(holds func(role) bool) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return holds(b.bind(name).role) })
+	}
+	return l.wantsRules(names, b) || has(func(r role) bool { return r >= cacheControl }) && has(func(r role) bool { return r >= target && r <= key })
+}
+
+// wantsRules is Wants but for the servers' columns, which change nothing of how the others are read.
+func (l *Logs) wantsRules(names []string, b binder) bool {
 	var roles roleSet
 	for _, name := range names {
 		roles |= 1 << b.bind(name).role
@@ -69,13 +77,21 @@ func (l *Logs) Wants(names []string) bool {
 		return false
 	}
 	return l.query.trims || l.options.VideoPattern != "" || roles.hasAny(day) && roles.hasAny(start, end) || roles.hasAny(host) && roles.hasAny(target, path) ||
-		roles.hasAny(status, method, askedRange, sentRange, rangeStart, client, cacheResult) || roles>>cacheControl != 0 ||
+		roles.hasAny(status, method, askedRange, sentRange, rangeStart, client, cacheResult) ||
 		roles.hasAny(requestLine) && !roles.hasAny(target, key)
 }
 
 // columnFormat starts the format of a table. It is a log only if it has a status or a method.
 func (l *Logs) columnFormat(kind string, names []string, firstValues func(column int) [][]byte) (*Format, *columns, error) {
-	format, b, err := l.namedFormat("log in "+kind, names, func(name string) [][]byte { return firstValues(slices.Index(names, name)) })
+	b := newBinder(names, l.options.Columns)
+	if !l.wantsRules(names, b) {
+		for _, name := range names {
+			if b.natural(name).role < cacheControl && field.Named(name) == field.Ignored && !b.isMapped(name) {
+				b.dialect[field.Normalise(name)] = ignored
+			}
+		}
+	}
+	format, b, err := l.boundFormat("log in "+kind, names, b, func(name string) [][]byte { return firstValues(slices.Index(names, name)) })
 	if err != nil {
 		return nil, nil, err
 	}

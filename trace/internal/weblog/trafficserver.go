@@ -13,7 +13,7 @@ func init() {
 		Example:   `1714557600.250 chi=192.0.2.1 phn=edge1 url=http://example.com/a cqhm=GET pssc=200 ttms=25 b=512 crc=TCP_HIT uas="Player/1"`,
 		Recognise: func(_ *Logs, sample []lines.Line) int { return fittingLines(behindSyslog(parseKeyed, sample), sample) },
 		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
-			return l.fixedFormat("Traffic Server log", behindSyslog(parseKeyed, sample), sample, start, target, status, body, client, edge), nil
+			return l.fixedFormat("Traffic Server log", behindSyslog(parseKeyed, sample), sample, end, target, status, body, client, edge), nil
 		},
 	})
 }
@@ -38,7 +38,7 @@ func parseKeyed(line []byte, r *record) error {
 	if r.values[target] == nil || r.values[status] == nil || r.values[body] == nil {
 		return commentOr(line, errNotKeyed)
 	}
-	r.set(start, stamp)
+	r.set(end, stamp)
 	return nil
 }
 
@@ -56,6 +56,8 @@ func keyedRole(name []byte) role {
 		return status
 	case "b":
 		return body
+	case "ttms":
+		return milliseconds
 	case "crc":
 		return cacheResult
 	case "uas":
