@@ -25,7 +25,7 @@ func nearestFormats(line string) (names []string) {
 	shape, likeness := shapeOf(line), map[string]float64{}
 	for _, f := range formats {
 		if other := shapeOf(f.example); len(other) > 0 {
-			if alike := 2 * float64(sharedLength(shape, other)) / float64(len(shape)+len(other)); alike >= 0.6 {
+			if alike := 2 * float64(sharedLength(shape, other)) / float64(len(shape)+len(other)); alike >= 0.65 {
 				names, likeness[string(f.Name)] = append(names, string(f.Name)), alike
 			}
 		}

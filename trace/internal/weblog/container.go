@@ -10,10 +10,15 @@ import (
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
 
-var (
-	criLine    = regexp.MustCompile(`^\d{4}-\d\d-\d\dT[\d:.+Z-]+ std(?:out|err) [FP](?::\S*)?(?: |$)`)
-	dockerLine = regexp.MustCompile(`^\{.*"log": ?".*"stream": ?"std(?:out|err)"|^\{.*"stream": ?"std(?:out|err)".*"log": ?"`)
-)
+var criLine = regexp.MustCompile(`^\d{4}-\d\d-\d\dT[\d:.+Z-]+ std(?:out|err) [FP](?::\S*)?(?: |$)`)
+
+func isDockerLine(line []byte) bool {
+	if line[0] != '{' || !bytes.Contains(line, []byte(`"log"`)) {
+		return false
+	}
+	stream := string(dockerCutter()(line).stream)
+	return stream == "stdout" || stream == "stderr"
+}
 
 // Unwrap returns what a container printed, and the wrapper's name, if the first lines are Docker's or Kubernetes'.
 // Each line stays at its number: one that goes on in a later line is left blank.
@@ -21,9 +26,9 @@ func (l *Logs) Unwrap(input io.Reader, sample []lines.Line) (output io.Reader, w
 	u := &unwrapper{input: bufio.NewScanner(input)}
 	u.input.Buffer(nil, 8*lines.MaxLine) // escapes make a line longer
 	switch {
-	case mostMatch(criLine, sample):
+	case mostMatch(startsLike(criLine), sample):
 		u.cut, wrapper = cutCRI, "inside a Kubernetes log"
-	case mostMatch(dockerLine, sample):
+	case mostMatch(isDockerLine, sample):
 		u.cut, wrapper = dockerCutter(), "inside a Docker log"
 	default:
 		return nil, ""

@@ -44,7 +44,7 @@ func init() {
 	}, {
 		name: "haproxy", title: "HAProxy log", summary: "HAProxy's `option httplog`",
 		fields: []string{`peer [start_time - - upstream_response_time_ms status #bytes_sent - - - - - "request`},
-		mend:   mendHAProxy, isNotice: haproxyNotice.Match,
+		mend:   mendHAProxy, isNotice: startsLike(haproxyNotice),
 		example: `192.0.2.1:4100 [01/May/2024:10:00:00.250] www media/a 0/0/1/2/25 200 512 - - ---- 3/3/1/1/0 0/0 "GET /a HTTP/1.1"`,
 	}, {
 		name: "bunny", title: "Bunny log", summary: "Bunny CDN", delimiter: '|',

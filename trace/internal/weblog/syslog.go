@@ -10,11 +10,16 @@ import (
 // syslogHeader is a priority, a time, perhaps a host, and a tag. Its first ": " is its last.
 var syslogHeader = regexp.MustCompile(`^(?:<\d+>)?(?:[A-Z][a-z]{2} +\d+ \d\d:\d\d:\d\d|\d{4}-\d\d-\d\dT[\d:.+Z-]+)(?: [\w.-]+)? [\w./()-]+(?:\[\d+\])?: `)
 
-func mostMatch(pattern *regexp.Regexp, sample []lines.Line) bool {
+// startsLike matches only a line's start, since a long line would take long.
+func startsLike(pattern *regexp.Regexp) func(line []byte) bool {
+	return func(line []byte) bool { return pattern.Match(line[:min(len(line), 400)]) }
+}
+
+func mostMatch(matches func(line []byte) bool, sample []lines.Line) bool {
 	sample = sample[:min(len(sample), 20)]
 	matched := 0
 	for _, line := range sample {
-		if pattern.Match(line.Text) {
+		if matches(line.Text) {
 			matched++
 		}
 	}
@@ -23,7 +28,7 @@ func mostMatch(pattern *regexp.Regexp, sample []lines.Line) bool {
 
 // behindSyslog has parse skip a syslog header, if most of the first lines have one.
 func behindSyslog(parse parser, sample []lines.Line) parser {
-	if !mostMatch(syslogHeader, sample) {
+	if !mostMatch(startsLike(syslogHeader), sample) {
 		return parse
 	}
 	return func(line []byte, r *record) error {
