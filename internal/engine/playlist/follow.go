@@ -53,7 +53,8 @@ type Follower struct {
 
 type followed struct {
 	Request
-	number int32 // from 1
+	// number counts requests from 1, and from is that of the start or seek that this one has carried on from.
+	number, from int32
 }
 
 // patience is how many requests may pass before a track is taken to have been left.
@@ -62,37 +63,39 @@ const patience = 12
 // Seeks takes the viewer's next request.
 func (f *Follower) Seeks(r Request) bool {
 	f.count++
-	own := len(f.latest) - 1
-	for i, last := range f.latest {
-		if last.Track == r.Track {
-			own = i
-			break
-		}
+	own := 0
+	for own < len(f.latest)-1 && f.latest[own].Track != r.Track {
+		own++
 	}
-	seeks := f.count > 1 && !f.carriesOn(r, own)
+	next := followed{r, f.count, f.carriesOnFrom(r, own)}
+	jumps := next.from == 0
+	if jumps {
+		next.from = f.count
+		f.landed = next
+	}
 	copy(f.latest[1:own+1], f.latest[:own])
-	if f.latest[0] = (followed{r, f.count}); seeks || f.count == 1 {
-		f.landed = f.latest[0]
-	}
-	return seeks
+	f.latest[0] = next
+	return jumps && f.count > 1
 }
 
-func (f *Follower) carriesOn(r Request, own int) bool {
+// carriesOnFrom returns 0 for a jump.
+func (f *Follower) carriesOnFrom(r Request, own int) int32 {
 	// Besides its own track, it may take over from any that was fetched since.
 	for _, last := range f.latest[:own+1] {
 		switch {
 		case last.number == 0 || f.count-last.number > patience:
-		case r.Object == last.Object:
-			return r.Offset == last.End
-		case r.Offset == 0 && r.Position >= 0 && (r.Position == last.Position || r.Position == last.Position+1):
-			return true
+		case r.Object == last.Object && r.Offset != last.End:
+			return 0
+		case r.Object == last.Object, r.Offset == 0 && r.Position >= 0 && (r.Position == last.Position || r.Position == last.Position+1):
+			return last.from
 		}
 	}
-	// Else it must be another track, come to where the viewer landed.
-	last := f.latest[own]
-	if r.Offset != 0 || min(r.Position, f.landed.Position) < 0 || r.Track == f.landed.Track ||
-		last.Track == r.Track && last.number > f.landed.number && isNear(last.Position, f.landed.Position) || f.count-f.landed.number > patience {
-		return false
+	// Else it must be another track, which has yet to come to where the viewer landed.
+	last, landed := f.latest[own], f.landed
+	hasCome := r.Track == landed.Track || last.Track == r.Track && last.from == landed.from
+	if hasCome || r.Offset != 0 || min(r.Position, landed.Position) < 0 || f.count-landed.number > patience ||
+		!isNear(r.Position, landed.Position) && r.Track.isSound() == landed.Track.isSound() {
+		return 0
 	}
-	return isNear(r.Position, f.landed.Position) || r.Track.isSound() != f.landed.Track.isSound()
+	return landed.from
 }
