@@ -241,6 +241,9 @@ func FuzzOpenBandwidth(f *testing.F) {
 	for _, seed := range []string{"time;bitrate;flow\n0,5;1;\"a\"\n", "0 1.5\n1 2\n", "0\n3\n3\n", packetTrace, `[{"duration_ms":1,"bandwidth_kbps":2}]`, string(stored)} {
 		f.Add(seed)
 	}
+	for _, path := range trial.Must(filepath.Glob("testdata/bandwidth/bandwidth-*"))(f) {
+		f.Add(string(trial.Must(os.ReadFile(path))(f)))
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		got, err := readBandwidth(t, trace.BandwidthOptions{}, text)
 		if err != nil {

@@ -13,7 +13,7 @@ const byPublisher = byHeader + 1
 func init() {
 	for _, f := range research.Formats {
 		register(format{
-			FormatInfo: FormatInfo{Format(f.Name), f.Summary},
+			FormatInfo: FormatInfo{Format(f.Name), f.Summary}, example: f.Example,
 			recognise: func(c *candidate) evidence {
 				return when(c.LogFormat == "" && f.Recognise(c.researchSample()), byPublisher)
 			},

@@ -53,9 +53,7 @@ func sampleFiles(tb testing.TB) (files []sampleFile) {
 			name, value, _ := strings.Cut(figure, "=")
 			f.want[name] = value
 		}
-		if !regexp.MustCompile(`^(twitter|meta|wiki|tencent|ibm-cos|msr|spc|alibaba|scsi|arc|lirs|umass|version|video)`).MatchString(f.name) { // not yet read
-			files = append(files, f)
-		}
+		files = append(files, f)
 	}
 	return files
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/streamreplay/replay/internal/base/text"
 )
 
-// report is a line of the Norway HSDPA logs, or of Ghent's 4G logs. Bytes and ms are since the line before.
+// report is a line of the Norway HSDPA logs. Bytes and ms are since the line before.
 type report struct{ unix, clock, latitude, longitude, bytes, ms float64 }
 
 func parseReport(typed string) (r report, ok bool) {

@@ -83,7 +83,7 @@ var textFormats = []struct {
 	{Format{"ucc", "University College Cork's 5G and 4G drives"}, isUCC, readUCC},
 	{Format{"oboe", "The start and end of each download, in ms and kbit/s"}, isOboe, readOboe},
 	{Format{"pensieve", "Two bare columns, of seconds and Mbit/s"}, isTable(false), readAnyTable},
-	{Format{"hsdpa", "Norway's HSDPA reports, and Ghent's 4G ones"}, isHSDPA, plainly(readHSDPA)},
+	{Format{"hsdpa", "Norway's HSDPA reports"}, isHSDPA, plainly(readHSDPA)},
 	{Format{"sabre", "A JSON array of periods"}, byFirstLine(isSabre), plainly(readSabre)},
 	{Format{"ns-2", "The simulator's packet events"}, byFirstLine(isNS2), func(ctx context.Context, input io.Reader, _ []line, options Options) (File, error) {
 		return readNS2(ctx, input, options.PacketType)

@@ -209,14 +209,6 @@ func (f *Format) Recognise(sample Sample) bool {
 	})
 }
 
-// Resembles reports whether the first lines could be read as this format, were it named.
-func (f *Format) Resembles(sample Sample) bool {
-	return slices.ContainsFunc(f.candidates(sample), func(l *Layout) bool {
-		t := l.try(sample)
-		return t.fits()
-	})
-}
-
 // Layout works out how to read a file that is said to be of this format.
 func (f *Format) Layout(sample Sample) (*Layout, error) {
 	var best *Layout
