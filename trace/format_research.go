@@ -3,6 +3,7 @@ package trace
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/streamreplay/replay/trace/internal/research"
 )
@@ -20,7 +21,7 @@ func init() {
 			open: func(c *candidate) (reader, error) {
 				layout, err := f.Layout(c.researchSample())
 				return c.researchReader(f.Name, func(ctx context.Context) (*research.Account, error) {
-					return layout.Read(ctx, c.file, &c.builder)
+					return c.research.Read(ctx, layout, c.file, &c.builder)
 				}), err
 			},
 		})
@@ -30,7 +31,7 @@ func init() {
 		recognise: func(c *candidate) evidence { return when(research.IsLCS(c.head), bySignature) },
 		open: func(c *candidate) (reader, error) {
 			return c.researchReader("lcs", func(ctx context.Context) (*research.Account, error) {
-				return research.ReadLCS(ctx, c.head, c.file, &c.builder)
+				return c.research.ReadLCS(ctx, c.head, c.file, &c.builder)
 			}), nil
 		},
 	})
@@ -42,11 +43,14 @@ func (c *candidate) researchSample() research.Sample {
 
 func (c *candidate) researchReader(name string, read func(context.Context) (*research.Account, error)) reader {
 	return reader{content: Table, read: func(ctx context.Context) (string, string, error) {
+		before := c.research.Total.Skipped()
 		account, err := read(ctx)
 		if err != nil {
 			return "", "", err
 		}
-		if skipped := account.Skipped(); skipped != "" && c.alone && c.builder.Rows() == 0 {
+		// One note counts for all the files.
+		c.notes = slices.DeleteFunc(c.notes, func(note string) bool { return note == before })
+		if skipped := c.research.Total.Skipped(); skipped != "" && c.alone && c.builder.Rows() == 0 {
 			return "", "", errors.New("there is nothing to replay, as " + skipped)
 		} else if skipped != "" {
 			c.note(skipped)

@@ -11,6 +11,7 @@ import (
 	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/trace/internal/field"
+	"github.com/streamreplay/replay/trace/internal/research"
 	"github.com/streamreplay/replay/trace/internal/source"
 	"github.com/streamreplay/replay/trace/internal/weblog"
 )
@@ -86,6 +87,7 @@ type opening struct {
 	Options
 	notation field.Notation
 	logs     *weblog.Logs
+	research research.Traces
 	name     string
 	alone    bool
 	builder  rows.Builder

@@ -107,3 +107,11 @@ func FuzzNamedResearchFormats(f *testing.F) {
 		checkRows(t, trace.Options{Format: trace.Format(format)}, content)
 	})
 }
+
+func TestTheFilesOfAResearchTraceAreOne(t *testing.T) {
+	opened := trial.Must(openText(t, trace.Options{}, "0,k,1,9,3,set,60\n1,l,1,9,3,get,0\n", "2,k,1,9,3,get,0\n3,l,1,9,3,set,5\n"))(t)
+	got, notes := string(saved(t, opened, trace.CSV)), opened.Notes()
+	if got != "time,object,size,max_age\n1,l,9,\n2,k,9,60\n" || len(notes) != 1 || !strings.Contains(notes[0], "kept 2 of 4 rows and skipped 2 (set: 2)") {
+		t.Errorf("got %q, with notes %q", got, notes)
+	}
+}

@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"github.com/streamreplay/replay/internal/engine/playlist"
 	"github.com/streamreplay/replay/internal/engine/rows"
 )
 
@@ -10,17 +11,17 @@ const silence = 60e6
 // audience follows the live viewings, for the policies that watch viewers.
 type audience struct {
 	objects rows.Objects
+	tracks  []playlist.Track // by object; nil where names tell none
 	live    map[int64]Viewer // by viewing; nil when no viewing has a second row
 	viewers []viewer
 	free    []Viewer
 }
 
 type viewer struct {
-	viewing int64
-	// Where the latest row ends, to tell a seek from carrying on.
-	object, endByte int64
-	segment         Segment // accessed last
-	openRows        int32
+	viewing  int64
+	follower playlist.Follower
+	segment  Segment // accessed last
+	openRows int32
 }
 
 // arrive seats a row's viewer, and returns the notice that is due, if any.
@@ -30,15 +31,14 @@ func (a *audience) arrive(r *row, first Segment) (notice Notice, due bool) {
 		id = a.seat(r.viewing)
 	}
 	v := &a.viewers[id]
-	switch {
+	switch seeks := v.follower.Seeks(a.request(r)); {
 	case live:
-		notice, due = Notice{Seeked, id, v.segment, first}, !a.carriesOn(v, r)
+		notice, due = Notice{Seeked, id, v.segment, first}, seeks
 	case r.starts:
 		notice, due = Notice{Started, id, first, first}, true
 	default:
 		notice, due = Notice{Resumed, id, first, first}, true
 	}
-	v.object, v.endByte = r.object, r.offset+r.length
 	v.openRows++
 	return notice, due
 }
@@ -55,16 +55,15 @@ func (a *audience) seat(viewing int64) Viewer {
 	return id
 }
 
-func (a *audience) carriesOn(v *viewer, r *row) bool {
-	if r.object == v.object {
-		return r.offset == v.endByte
+func (a *audience) request(r *row) playlist.Request {
+	request := playlist.Request{Object: r.object, Offset: r.offset, End: r.offset + r.length, Position: rows.Absent}
+	if a.objects.Position != nil {
+		request.Position = a.objects.Position[r.object]
 	}
-	positions := a.objects.Position
-	if r.offset != 0 || positions == nil || positions[r.object] < 0 {
-		return false
+	if a.tracks != nil {
+		request.Track = a.tracks[r.object]
 	}
-	// The same position is another track's piece, such as the sound.
-	return positions[r.object] == positions[v.object] || positions[r.object] == positions[v.object]+1
+	return request
 }
 
 // endRow returns a stop if the viewer has no other row under way.

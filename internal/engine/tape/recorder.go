@@ -56,6 +56,11 @@ func newRecorder(ctx context.Context, t *Tape) *recorder {
 }
 
 func (r *recorder) record() (err error) {
+	if r.audience != nil {
+		if r.audience.tracks, err = r.tape.set.Tracks(); err != nil {
+			return err
+		}
+	}
 	if r.tracks&Sessions != 0 {
 		if r.sessions, err = newSessions(r.ctx, r.tape.set); err != nil {
 			return err

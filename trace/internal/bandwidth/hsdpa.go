@@ -47,7 +47,7 @@ func isHSDPA(opening []line, _ Units) bool {
 		}
 		before = r
 	}
-	return 2*agree >= lines && agree > 0
+	return 2*agree >= lines-1 && agree > 0
 }
 
 func readHSDPA(ctx context.Context, input io.Reader) (File, error) {

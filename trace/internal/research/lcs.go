@@ -58,7 +58,7 @@ func parseLCSHeader(head []byte) (f lcs, err error) {
 }
 
 // ReadLCS adds to builder the requests of a file that starts with head.
-func ReadLCS(ctx context.Context, head []byte, input io.Reader, builder *rows.Builder) (*Account, error) {
+func (t *Traces) ReadLCS(ctx context.Context, head []byte, input io.Reader, builder *rows.Builder) (*Account, error) {
 	f, err := parseLCSHeader(head)
 	if err != nil {
 		return nil, err
@@ -74,14 +74,14 @@ func ReadLCS(ctx context.Context, head []byte, input io.Reader, builder *rows.Bu
 		}
 		return err
 	}
-	q := newRequests(builder, "record", 1)
+	q := t.newRequests(builder, "record", 1)
 	if err := pipeline.Run(ctx, fill, f.parse, func(c *chunk) error { return q.use(ctx, c) }); err != nil {
 		return nil, err
 	}
 	if q.rows() < f.records {
 		return nil, fmt.Errorf("it has %d of the %d records that its header counts; the file is cut short, so copy it again", q.rows(), f.records)
 	}
-	return &q.Account, nil
+	return q.finish(), nil
 }
 
 func (f lcs) parse(c *chunk) {

@@ -43,8 +43,11 @@ type Account struct {
 	skipped        map[string]*int64
 }
 
-func (a *Account) skip(reason []byte) {
+func (a *Account) skip(reason []byte, rows int64) {
 	const mostReasons = 16
+	if a.skipped == nil {
+		a.skipped = map[string]*int64{}
+	}
 	count := a.skipped[string(reason)]
 	if count == nil && len(a.skipped) >= mostReasons {
 		reason, count = []byte("other"), a.skipped["other"]
@@ -53,7 +56,7 @@ func (a *Account) skip(reason []byte) {
 		count = new(int64)
 		a.skipped[string(reason)] = count
 	}
-	*count++
+	*count += rows
 }
 
 func (a *Account) rows() int64 {
@@ -88,9 +91,18 @@ func (a *Account) Skipped() string {
 		units.FormatCount(a.kept), units.FormatCount(a.rows()), units.FormatCount(a.rows()-a.kept), strings.Join(reasons, ", "))
 }
 
+// Traces is what the files of one trace share. Its zero value is ready.
+type Traces struct {
+	// Total is the account of them all.
+	Total Account
+	// lifetimes has the TTL that each key was last written with, by its hash.
+	lifetimes map[uint64]int64
+}
+
 // requests turns records into a builder's rows.
 type requests struct {
 	Account
+	*Traces
 	builder *rows.Builder
 	// unit is what places in the file count, and place that of the chunk.
 	unit       string
@@ -98,12 +110,22 @@ type requests struct {
 	blockBytes int64
 	raw        rows.Raw
 	places     []int // by row of raw
-	// lifetimes has the TTL that each key was last written with, by its hash.
-	lifetimes map[uint64]int64
 }
 
-func newRequests(builder *rows.Builder, unit string, place int) *requests {
-	return &requests{Account: Account{skipped: map[string]*int64{}}, builder: builder, unit: unit, place: place, lifetimes: map[uint64]int64{}}
+func (t *Traces) newRequests(builder *rows.Builder, unit string, place int) *requests {
+	if t.lifetimes == nil {
+		t.lifetimes = map[uint64]int64{}
+	}
+	return &requests{Traces: t, builder: builder, unit: unit, place: place}
+}
+
+// finish adds the file's account to the total.
+func (q *requests) finish() *Account {
+	q.Total.kept += q.kept
+	for _, reason := range slices.Sorted(maps.Keys(q.skipped)) {
+		q.Total.skip([]byte(reason), *q.skipped[reason])
+	}
+	return &q.Account
 }
 
 func (q *requests) use(ctx context.Context, c *chunk) error {
@@ -116,17 +138,17 @@ func (q *requests) use(ctx context.Context, c *chunk) error {
 		q.carryLifetime(r, key)
 		switch {
 		case r.skipped != nil:
-			q.skip(r.skipped)
+			q.skip(r.skipped, 1)
 		case r.size == 0 || r.length == 0 || r.count == 0:
-			q.skip([]byte("reads of no bytes"))
+			q.skip([]byte("reads of no bytes"), 1)
 		default:
 			if err := q.add(ctx, r, key); err != nil {
 				return err
 			}
 		}
 	}
-	for range c.checkpoints {
-		q.skip([]byte("checkpoints"))
+	if c.checkpoints > 0 {
+		q.skip([]byte("checkpoints"), int64(c.checkpoints))
 	}
 	if err := q.flush(ctx); err != nil {
 		return err
@@ -203,17 +225,17 @@ func (q *requests) flush(ctx context.Context) error {
 	return cmp.Or(err, ctx.Err())
 }
 
-// Read adds the file's requests to builder.
-func (l *Layout) Read(ctx context.Context, input io.Reader, builder *rows.Builder) (*Account, error) {
+// Read adds a file's requests to builder.
+func (t *Traces) Read(ctx context.Context, l *Layout, input io.Reader, builder *rows.Builder) (*Account, error) {
 	if _, err := io.CopyN(io.Discard, input, int64(l.above.End)); err != nil {
 		return nil, err
 	}
-	q := newRequests(builder, "line", l.above.Number+1)
+	q := t.newRequests(builder, "line", l.above.Number+1)
 	q.blockBytes = l.blockBytes
 	cutter := lines.Cutter{Input: input, Delimiter: l.delimiter}
 	err := pipeline.Run(ctx, func(c *chunk) error { return cutter.Fill(&c.data) }, l.parse, func(c *chunk) error { return q.use(ctx, c) })
 	if errors.Is(err, lines.ErrTooLong) {
 		return nil, fmt.Errorf("line %d: %w", q.place, err)
 	}
-	return &q.Account, err
+	return q.finish(), err
 }
