@@ -24,11 +24,3 @@ var bandStarts = func() (starts [bands + 1]int64) {
 }()
 
 func bandWidth(band int) float64 { return float64(bandStarts[band+1] - bandStarts[band]) }
-
-// bandSlopes has the inverse of each band's width.
-var bandSlopes = func() (slopes [bands]float64) {
-	for band := range slopes {
-		slopes[band] = 1 / bandWidth(band)
-	}
-	return slopes
-}()

@@ -8,6 +8,8 @@ type class struct {
 	// A leaf's things are in one group of uses, which has this middle.
 	useGroup   int
 	middleUses float64
+	// A leaf that a study finds unoccupied sleeps until it is next entered.
+	awake, occupied bool
 	// worths are for the start of each band. Only leaves have worths and tallies.
 	worths  [bands + 1]bandWorth
 	tallies [bands]tally
@@ -52,6 +54,7 @@ func (c *class) end(age int64, share float64) (band int) {
 func (c *class) countWaiting(age int64) {
 	band := bandOf(age)
 	t := &c.tallies[band]
+	c.occupied = true
 	t.openWaits, t.openWithin = t.openWaits+1, t.openWithin+age-bandStarts[band]
 }
 
@@ -128,7 +131,7 @@ func (c *class) setWorths(last int, traceAge, hope float64, steady *steady) {
 	for band := last; band >= 0; band-- {
 		age := float64(bandStarts[band+1])
 		belief := steady.merits[c.useGroup].weights[band]
-		fromAge := float64(belief * (c.hazards[band] + hope*min(1, age/traceAge)/max(age, traceAge)))
+		fromAge := float64(belief * (c.hazards[band] + hope/larger(age, traceAge*traceAge/age)))
 		hazard := fromAge + float64((1-belief)*steady.hazard(c))
 		x := float64(hazard * bandWidth(band))
 		series := 1 + float64(x*(0.5+float64(x*(1./6)))) // (e^x - 1) / x
@@ -163,7 +166,7 @@ func (c *class) worthAt(age int64, uses uint16) float64 {
 	at := c.worths[band]
 	worth := float64(at.typical)
 	if rise := c.worths[band+1].typical - at.typical; age > 0 && rise > 0 {
-		worth += float64(float64(rise) * float64(age-bandStarts[band]) * bandSlopes[band])
+		worth += float64(rise) * float64(age-bandStarts[band]) / bandWidth(band)
 	}
 	return float64(worth * (1 + float64(float64(at.perUse)*(float64(uses)-c.middleUses))))
 }

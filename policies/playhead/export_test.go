@@ -15,7 +15,7 @@ func Mismatch(policy policies.Policy) error {
 		if !r.cache.Holds(s) {
 			continue
 		}
-		if r.slots[r.places[s].slot] != s {
+		if at := r.places[s]; r.piles[at.grade].segments[at.slot] != s {
 			return fmt.Errorf("segment %d is not in its slot", s)
 		}
 		held++

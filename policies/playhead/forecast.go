@@ -11,14 +11,13 @@ import (
 // forecast learns from every access and notice, and says what a segment is
 // worth. It calls a title of one segment an object, and any other segment a piece.
 type forecast struct {
-	cache      *policies.Cache
-	audience   audience
-	progress   *progress
-	lingering  lingering
-	unread     unread
-	records    []record // by segment
-	titles     []title
-	titleState flat.Prefetcher
+	cache     *policies.Cache
+	audience  audience
+	progress  *progress
+	lingering lingering
+	unread    unread
+	records   []record // by segment
+	titles    []title
 
 	// objects learns from every access to an object, and surprises from those to
 	// pieces that viewers gave little notice of.
@@ -59,14 +58,11 @@ func newForecast(cache *policies.Cache) *forecast {
 	if hasPieces(cache) {
 		titles = cache.Titles()
 	}
-	f := &forecast{
+	return &forecast{
 		cache: cache, records: records, audience: newAudience(cache), progress: newProgress(), titles: flat.Make[title](titles),
 		objects: newReuse(records), surprises: newReuse(records), openings: newReuse(flat.Make[record](titles)),
 		tempo: tempo{ticksPerSecond: 1},
 	}
-	flat.Track(&f.titleState, f.titles)
-	flat.Track(&f.titleState, f.openings.records)
-	return f
 }
 
 // hasPieces is only for sizing state.
@@ -82,8 +78,6 @@ func (f *forecast) filmOf(s segment) film {
 }
 
 func (f *forecast) isPiece(s segment) bool { return f.records[s].isPiece }
-
-func (f *forecast) titleOf(s segment) *title { return &f.titles[f.cache.TitleOf(s)] }
 
 func (f *forecast) reuseOf(h *record) *reuse {
 	if h.isPiece {
@@ -174,7 +168,7 @@ func (f *forecast) access(s segment) (_ *viewer, left stretch) {
 	}
 	for short, unread, ok := f.cache.NextShortfall(); ok; short, unread, ok = f.cache.NextShortfall() {
 		size := f.cache.FullSize(short)
-		f.unread.of(size, short == f.filmOf(short).first).add(float64(unread) / float64(size))
+		f.unread.add(f.unread.like(size, short-f.filmOf(short).first), 0, float64(unread)/float64(size))
 	}
 	id := seatOf(f.cache.Viewer())
 	v := f.audience.find(id)
@@ -194,10 +188,10 @@ func (f *forecast) access(s segment) (_ *viewer, left stretch) {
 	v.accesses = min(v.accesses+1, 2)
 	isReread := !v.fresh && s == v.at
 	f.lingering.note(v, f.tick, isReread)
-	if f.leavings = f.unread.of(f.cache.FullSize(s), s == v.film.first); isReread {
-		f.leavings.add(-1) // the two reads are one visit
+	if f.leavings = f.unread.like(f.cache.FullSize(s), s-v.film.first); isReread {
+		f.unread.add(f.leavings, 0, -1) // the two reads are one visit
 	} else {
-		f.leavings.visits++
+		f.unread.add(f.leavings, 1, 0)
 		left = f.move(id, v, s)
 		crowdKind := min(bits.Len32(v.draw.viewers)-1, kinds-1)
 		f.records[s].isPiece = true
@@ -211,15 +205,15 @@ func (f *forecast) useObject(s segment) {
 	size := f.cache.FullSize(s)
 	f.objects.countBytes(uint32(s), f.tick, size)
 	f.objects.use(uint32(s), f.tick, 1, min(max(bits.Len64(uint64(size))-smallBits, 0)/bitsPerKind, kinds-1))
-	f.leavings = f.unread.of(size, true)
-	f.leavings.visits++
+	f.leavings = f.unread.like(size, 0)
+	f.unread.add(f.leavings, 1, 0)
 }
 
 // surprise returns the share of a hit that a viewer's access would have been
 // worth to a cache that did not see them coming. Holding the segment from the
 // moment that it could have is paid for at the going price.
 func (f *forecast) surprise(v *viewer) float64 {
-	share := func(noticed int64) float64 { return max(0, 1-float64(float64(f.tick-noticed)*f.price)) }
+	share := func(noticed int64) float64 { return larger(0, 1-float64(float64(f.tick-noticed)*f.price)) }
 	if v.at < v.unseen {
 		return share(v.runBegan)
 	}
@@ -284,6 +278,6 @@ func (f *forecast) step(v *viewer) {
 	if isVisit {
 		v.draw = f.drawOf(v.film.title)
 	}
-	v.slowest = max(took, v.slowest*slowestKept)
+	v.slowest = larger(took, v.slowest*slowestKept)
 	v.manner = min(playing+manner(bits.Len32(v.steps)/2), manners-1)
 }

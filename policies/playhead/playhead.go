@@ -59,32 +59,44 @@ func (p *playhead) regrade(s segment, g grade) {
 
 func (p *playhead) Miss(s segment) {
 	v := p.access(s)
-	if a := p.forecast.appraiseFor(v, s); p.cache.Fits(s) || p.makeRoom(s, gradeOf(p.forecast.bid(v, s, a.worth()))) {
+	if a := p.forecast.appraiseFor(v, s); p.admits(s, a.worth(), p.forecast.bid(v, s, a.worth())) {
 		settled := p.settle(s, a) // first, since it may move any segment that the cache holds
 		p.cache.Store(s)
 		p.ranking.add(s, settled)
 	}
 }
 
+// admits reports whether to store a missed segment, and if so makes room. Once the
+// cache has been full, even a gap that the segment fits is not worth any fee.
+func (p *playhead) admits(s segment, worth, bid float64) bool {
+	if p.cache.Fits(s) {
+		return bid == worth || bid >= p.forecast.price/2
+	}
+	return p.makeRoom(s, gradeOf(bid))
+}
+
 // Forget keeps the segment's record: its readers come whether or not it has expired.
 func (p *playhead) Forget(s segment) { p.ranking.remove(s) }
 
 func (p *playhead) Watch(notice policies.Notice) {
-	switch notice.Kind {
-	case policies.Started, policies.Resumed:
+	switch kind := notice.Kind; {
+	case kind == policies.Passed:
+		p.access(notice.To)
+	case len(p.forecast.titles) == 0: // objects have no viewers to follow
+	case kind == policies.Started || kind == policies.Resumed:
 		p.release(p.forecast.leave(notice.Viewer)) // whoever had the number may have stopped out of sight
 		p.forecast.arrive(notice.Viewer, notice.To, notice.Kind == policies.Started)
-	case policies.Stopped:
+	case kind == policies.Stopped:
 		p.release(p.forecast.leave(notice.Viewer))
-	case policies.Passed:
-		p.access(notice.To)
 	}
 }
 
 // access learns from an access, and returns its viewer, or nil for an object.
 func (p *playhead) access(s segment) *viewer {
 	v, left := p.forecast.access(s)
-	p.release(left)
+	if left.from < left.end {
+		p.release(left)
+	}
 	p.effort += effortPerAccess
 	return v
 }
@@ -92,17 +104,18 @@ func (p *playhead) access(s segment) *viewer {
 // makeRoom evicts segments below a grade until s fits, and reports whether it does.
 func (p *playhead) makeRoom(s segment, grade grade) bool {
 	p.turnHand()
-	p.forecast.notePrice(p.ranking.lowest().worth())
+	p.forecast.notePrice(p.ranking.lowest.worth())
 	if !p.ranking.holdsBelow(grade, p.cache.Size(s)-p.cache.Free()) {
 		return false
 	}
 	for !p.cache.Fits(s) {
-		lowest := p.ranking.lowest()
+		lowest := p.ranking.lowest
 		if lowest >= grade {
 			return false
 		}
-		p.prefetchVictims(lowest)
-		victim := p.ranking.last(lowest)
+		pile := p.ranking.piles[lowest].segments
+		p.prefetchVictims(pile)
+		victim := pile[len(pile)-1]
 		if current := p.forecast.appraise(victim).grade(); current > lowest {
 			p.ranking.move(victim, current)
 			continue

@@ -12,20 +12,11 @@ import (
 // segmentState covers the sizes and everything from policies.PerSegment.
 func segmentState(cache *policies.Cache) *flat.Prefetcher { return (*proxy.Cache)(cache).State() }
 
-// prefetchVictims loads, every few evictions, what appraising the next ones will read.
-func (p *playhead) prefetchVictims(lowest grade) {
+// prefetchVictims loads, every few evictions from a pile, what appraising the next ones will read.
+func (p *playhead) prefetchVictims(pile []segment) {
 	const stride, large = 8, 1 << 16 // segments held, whose state outgrows the processor's caches
-	if p.ranking.count < large {
+	if p.ranking.count < large || len(pile)%stride != 0 || len(pile) == stride {
 		return
 	}
-	victims := p.ranking.nextStride(lowest, stride)
-	flat.Prefetch(segmentState(p.cache), victims)
-	if victims == nil || !p.forecast.isPiece(p.ranking.last(lowest)) {
-		return
-	}
-	var titles [stride]policies.Title
-	for i, s := range victims {
-		titles[i] = p.cache.TitleOf(s)
-	}
-	flat.Prefetch(&p.forecast.titleState, titles[:])
+	flat.Prefetch(segmentState(p.cache), pile[len(pile)-2*stride:][:stride])
 }

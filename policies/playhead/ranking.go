@@ -2,6 +2,7 @@ package playhead
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
@@ -31,24 +32,16 @@ func (g grade) worth() float64 { return math.Float64frombits(uint64(g+gradeBias)
 type ranking struct {
 	cache   *policies.Cache
 	piles   [grades]pile
-	filled  set // of grades
+	filled  set   // of grades
+	lowest  grade // of those held, or above all if nothing is
 	places  []place
 	members set
 	count   int
-
-	// Piles are made of blocks of slots. Each block links to the one below it, or
-	// if it is spare to the next spare one. Block 0 stands for none.
-	slots []segment
-	below []uint32
-	spare uint32
 }
 
-const blockSlots = 64
-
 type pile struct {
-	// end is the slot after its top, or 0 if it is empty.
-	end   uint32
-	bytes int64
+	segments []segment
+	bytes    int64
 }
 
 type place struct {
@@ -59,10 +52,7 @@ type place struct {
 func newRanking(cache *policies.Cache) ranking {
 	members := newSet(cache.Segments())
 	flat.TrackBits(segmentState(cache), members[0])
-	return ranking{
-		cache: cache, filled: newSet(grades), places: policies.PerSegment[place](cache), members: members,
-		below: []uint32{0},
-	}
+	return ranking{cache: cache, filled: newSet(grades), lowest: grades, places: policies.PerSegment[place](cache), members: members}
 }
 
 func (r *ranking) add(s segment, g grade) {
@@ -88,47 +78,28 @@ func (r *ranking) move(s segment, g grade) {
 
 func (r *ranking) push(s segment, g grade, size int64) {
 	p := &r.piles[g]
-	if p.end%blockSlots == 0 {
-		r.addBlock(g)
-	}
-	r.places[s], r.slots[p.end] = place{g, p.end}, s
-	p.end, p.bytes = p.end+1, p.bytes+size
-}
-
-func (r *ranking) addBlock(g grade) {
-	if r.spare == 0 {
-		r.spare, r.below = uint32(len(r.below)), append(r.below, 0)
-		r.slots = flat.Grow(r.slots, len(r.below)*blockSlots)
-	}
-	p, block := &r.piles[g], r.spare
-	r.spare, r.below[block] = r.below[block], 0
-	if p.end == 0 {
+	if len(p.segments) == 0 {
 		r.filled.add(segment(g))
-	} else {
-		r.below[block] = p.end/blockSlots - 1
+		r.lowest = min(r.lowest, g)
 	}
-	p.end = block * blockSlots
+	r.places[s] = place{g, uint32(len(p.segments))}
+	p.segments, p.bytes = append(p.segments, s), p.bytes+size
 }
 
 func (r *ranking) pull(s segment, size int64) {
+	const smallPile = 1024 // a larger one gives its memory back as it shrinks
 	at := r.places[s]
 	p := &r.piles[at.grade]
-	p.end, p.bytes = p.end-1, p.bytes-size
-	top := r.slots[p.end]
-	r.slots[at.slot], r.places[top].slot = top, at.slot
-	if p.end%blockSlots == 0 {
-		r.dropBlock(at.grade)
+	height := len(p.segments) - 1
+	top := p.segments[height]
+	p.segments[at.slot], r.places[top].slot = top, at.slot
+	if p.segments, p.bytes = p.segments[:height], p.bytes-size; cap(p.segments) > 4*height+smallPile {
+		p.segments = slices.Clone(p.segments)
 	}
-}
-
-func (r *ranking) dropBlock(g grade) {
-	p := &r.piles[g]
-	block := p.end / blockSlots
-	if p.end = (r.below[block] + 1) * blockSlots; r.below[block] == 0 {
-		p.end = 0
-		r.filled.remove(segment(g))
+	if height == 0 {
+		r.filled.remove(segment(at.grade))
+		r.lowest = r.filledFrom(r.lowest)
 	}
-	r.below[block], r.spare = r.spare, block
 }
 
 func (r *ranking) gradeOf(s segment) grade { return r.places[s].grade }
@@ -142,9 +113,6 @@ func (r *ranking) heldBefore(s segment) segment {
 	return before
 }
 
-// lowest returns the lowest grade held, or one above all if nothing is.
-func (r *ranking) lowest() grade { return r.filledFrom(0) }
-
 func (r *ranking) filledFrom(g grade) grade {
 	if filled, ok := r.filled.next(segment(g)); ok {
 		return grade(filled)
@@ -152,29 +120,9 @@ func (r *ranking) filledFrom(g grade) grade {
 	return grades
 }
 
-// last returns the segment on top of a pile that is not empty.
-func (r *ranking) last(g grade) segment { return r.slots[r.piles[g].end-1] }
-
-// nextStride returns, when a pile is a whole number of strides high, the stride
-// below its top one. A stride must divide a block.
-func (r *ranking) nextStride(g grade, stride uint32) []segment {
-	end := r.piles[g].end
-	if end%stride != 0 {
-		return nil
-	}
-	if end -= stride; end%blockSlots == 0 {
-		block := r.below[end/blockSlots]
-		if block == 0 {
-			return nil
-		}
-		end = (block + 1) * blockSlots
-	}
-	return r.slots[end-stride : end]
-}
-
 // holdsBelow reports whether the segments below a grade come to so many bytes.
 func (r *ranking) holdsBelow(limit grade, bytes int64) bool {
-	for g := r.lowest(); g < limit; g = r.filledFrom(g + 1) {
+	for g := r.lowest; g < limit; g = r.filledFrom(g + 1) {
 		if bytes -= r.piles[g].bytes; bytes <= 0 {
 			return true
 		}

@@ -103,13 +103,13 @@ func (r *reuse) use(id uint32, now int64, share float64, kind int) {
 		gap = 1 + int(h.gap>>8)/bandsPerGap
 	}
 	h.latest, h.uses = now, min(h.uses, mostUses-1)+1
-	r.steady.count(h.uses)
 	uses := bandOf(int64(h.uses))
 	if h.class = r.leaves[gap][uses][kind]; h.class == 0 {
 		h.class = r.child(&r.leaves[gap][uses][kind], r.child(&r.useClasses[gap][uses], r.child(&r.gapClasses[gap], 0)))
-		c := &r.classes[h.class]
-		c.useGroup, c.middleUses = uses, float64(bandStarts[uses]+bandStarts[uses+1]-1)/2
-		c.setWorths(r.lastBand(), traceAgeAt(r.studiedAt), 0, &r.steady)
+	}
+	if c := &r.classes[h.class]; !c.awake {
+		c.awake, c.useGroup, c.middleUses = true, uses, float64(bandStarts[uses]+bandStarts[uses+1]-1)/2
+		r.estimateClass(c)
 	}
 }
 
@@ -152,6 +152,10 @@ func (r *reuse) study(now int64) {
 	for i := len(r.classes) - 1; i >= 0; i-- {
 		c := &r.classes[i]
 		if c.level == leaf {
+			if !c.awake {
+				continue
+			}
+			c.awake, c.occupied = c.occupied, false
 			c.closeTallies(oldest)
 			r.steady.score(c, oldest, traceAgeAt(now))
 		}
@@ -180,9 +184,14 @@ func (r *reuse) estimate() {
 	r.steady.estimate(last, traceAgeAt(r.studiedAt))
 	r.classes[0].estimateAlone(last)
 	for i := 1; i < len(r.classes); i++ {
-		c := &r.classes[i]
-		if c.estimateFromParent(&r.classes[c.parent], last, &r.merits[c.level]); c.level == leaf {
-			c.setWorths(last, traceAgeAt(r.studiedAt), r.hope(), &r.steady)
+		if c := &r.classes[i]; c.level != leaf || c.awake {
+			r.estimateClass(c)
 		}
+	}
+}
+
+func (r *reuse) estimateClass(c *class) {
+	if c.estimateFromParent(&r.classes[c.parent], r.lastBand(), &r.merits[c.level]); c.level == leaf {
+		c.setWorths(r.lastBand(), traceAgeAt(r.studiedAt), r.hope(), &r.steady)
 	}
 }

@@ -30,8 +30,8 @@ func (f *forecast) appraiseFor(v *viewer, s segment) appraisal {
 // bid returns what is left of a missed segment's worth once the fee for storing
 // it is paid. A slim chance of a quick hit is worth much, but cannot pay a fee.
 func (f *forecast) bid(v *viewer, s segment, worth float64) float64 {
-	const slightFee = 1. / 16
-	fee := f.leavings.fee()
+	const slightFee, greatestFee = 1. / 16, 0.99
+	fee := min(f.unread.fee(f.leavings), greatestFee)
 	if fee < slightFee {
 		return worth
 	}
@@ -64,9 +64,7 @@ type wait struct {
 func (w *wait) extend(chance, toReach, toLose float64) {
 	w.time += float64(w.missed * chance * toReach)
 	w.missed = float64(w.missed * (1 - chance))
-	if worth := (1 - w.missed - w.fee) / (w.time + float64(w.missed*toLose)); worth > w.best {
-		w.best = worth
-	}
+	w.best = larger((1-w.missed-w.fee)/(w.time+float64(w.missed*toLose)), w.best)
 }
 
 func (f *forecast) appraisePiece(s, first segment, draw *draw, fee float64) appraisal {
@@ -112,11 +110,19 @@ func (f *forecast) outlook(v *viewer, distance segment) (chance, toReach, toLose
 	if patience := 2 * v.slowest; spent > patience { // they have probably gone
 		chance *= patience / spent
 	}
-	least := float64(v.pace/8) + float64(max(0, spent-v.slowest))
+	least := float64(v.pace/8) + larger(0, spent-v.slowest)
 	ticks := func(share float64) float64 {
-		return float64(max(float64(straight*share)-spent, least)*f.tempo.ticksPerSecond) + 1
+		return float64(larger(float64(straight*share)-spent, least)*f.tempo.ticksPerSecond) + 1
 	}
 	return chance, ticks(p.toReach), ticks(p.toLose)
+}
+
+// larger is max without its care for NaN, which costs several instructions.
+func larger(a, b float64) float64 {
+	if a > b {
+		return a
+	}
+	return b
 }
 
 // awaitOpening ends a wait with the viewers who have yet to begin the title.
