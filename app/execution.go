@@ -41,7 +41,22 @@ func bindExecution(command *cobra.Command) *execution {
 		flags.Var(settings.ValueOf("I/N", &e.shard, campaign.ParseShard, func(campaign.Shard) string { return "" }), "shard", "run only share I, from 0, of N")
 	})
 	e.cluster = bindCluster(command)
+	// A run can fail, or be killed, before it has any cells to execute.
+	command.PreRunE = func(*cobra.Command, []string) error {
+		if out, _ := flags.GetString("out"); campaign.CheckFolder(outFolder(command, out)) == nil {
+			return e.begin(out)
+		}
+		return nil
+	}
 	return e
+}
+
+// begin marks the results in a folder as stale, if this process is going to replace them.
+func (e *execution) begin(out string) error {
+	if out == "" || e.cluster.dryRun || slurm.IsTask() {
+		return nil
+	}
+	return campaign.Begin(out)
 }
 
 func (e *execution) bindMachine() {
@@ -79,10 +94,8 @@ func (e *execution) execute(parts []campaign.Part, out string, render renderer) 
 	if err := cmp.Or(e.cluster.check(out, e.shard), campaign.CheckFolder(outFolder(e.command, out))); err != nil {
 		return nil, err
 	}
-	if out != "" && !e.cluster.dryRun {
-		if err := campaign.Begin(out); err != nil {
-			return nil, err
-		}
+	if err := e.begin(out); err != nil {
+		return nil, err
 	}
 	e.limitMemory()
 	plan, err := campaign.NewPlan(ctx, parts, out, nil)

@@ -55,6 +55,9 @@ func (in input) open(command *cobra.Command, verbose bool, args ...string) (*tra
 			return nil, err
 		}
 	}
+	if isTyped := verbose || in.check != nil; isTyped && len(args) > 1 {
+		settings.WarnOfCopies(command.Context(), options, merged.Files)
+	}
 	opened, err := trace.Open(command.Context(), options, merged.Files...)
 	if err != nil {
 		return nil, hintAtBandwidth(command.Context(), err, merged.Files)

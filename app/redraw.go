@@ -17,11 +17,22 @@ import (
 
 // storedExperiment returns the text of a run's experiment, or nil if it has no report of its own.
 func storedExperiment(run campaign.Run) ([]byte, error) {
-	text, err := os.ReadFile(filepath.Join(run.Dirs[0], papers.ExperimentFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
+	words := run.Manifest.Command
+	named := slices.IndexFunc(words, experiment.IsFile)
+	if named < 0 && !slices.Contains(words, "reproduce") {
+		return nil, nil // any such file is left from an earlier run
 	}
-	return text, err
+	text, err := os.ReadFile(filepath.Join(run.Dirs[0], papers.ExperimentFile))
+	if !errors.Is(err, fs.ErrNotExist) {
+		return text, err
+	}
+	// The first release's shards kept no copy, nor their directory.
+	if named >= 0 && len(run.Dirs) > 1 && run.Manifest.Directory == "" {
+		if original, err := experiment.Load(words[named]); err == nil && len(original.Figures) > 0 {
+			return original.Text, nil
+		}
+	}
+	return nil, nil
 }
 
 // concludeAgain makes an experiment's report from stored cells, under the command line that ran them.

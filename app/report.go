@@ -15,6 +15,7 @@ import (
 	"github.com/streamreplay/replay/app/internal/papers"
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/files"
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/reports"
 )
 
@@ -127,6 +128,9 @@ func (r *reporter) trends(runs []campaign.Run) error {
 			say(r.command, "warning: "+strings.ReplaceAll(err.Error(), "\n", " "))
 		}
 		dated, results = append(dated, compare.RunOf(run)), append(results, run.Table.Results()...)
+	}
+	if strangers := compare.Unrelated(dated); len(strangers) > 0 && isWorded(r.format) {
+		warn(r.command, text.FirstFew(strangers), []string{"no cell is in another of the runs, so there is no trend to see; report on each by itself"})
 	}
 	if r.out != "" {
 		if err := outFolder(r.command, r.out).Publish(compare.TrendFiles(dated)); err != nil {

@@ -123,6 +123,18 @@ func TestCellsAreReusedOnlyForTheSameInputSettingsAndBuild(t *testing.T) {
 	fresh("another build", "")
 }
 
+func TestCellsAreNotReusedWhenFilesJoinAnotherEdge(t *testing.T) {
+	t.Parallel()
+	const sweep = "run logs --edges files --policy lru --cache-size 2 --format csv"
+	w := newWorkspace(t)
+	trial.Must(0, os.Mkdir(w.path("logs"), 0o777))(t)
+	w.write("logs/east.log", "object,size\na,1\n")
+	w.write("logs/west.log", "object,size\nb,1\na,1\n")
+	w.run(0, sweep+" --out out")
+	trial.Must(0, os.Rename(w.path("logs/west.log"), w.path("logs/east.log.1")))(t)
+	w.run(0, sweep+" --out out").agreesWith(w.run(0, sweep))
+}
+
 func TestAPanicFailsItsOwnCellByName(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)

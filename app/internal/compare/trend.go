@@ -18,6 +18,17 @@ func TrendFiles(runs []Run) files.Set {
 // TrendMarkdown returns the report without figures.
 func TrendMarkdown(runs []Run) []byte { return follow(runs).report(nil) }
 
+// Unrelated names the runs that have no cell in common with any other.
+func Unrelated(runs []Run) (names []string) {
+	for i, run := range runs {
+		isRelated := func(other Run) bool { return len(matchCells(run.Results, other.Results).Pairs) > 0 }
+		if !slices.ContainsFunc(runs[i+1:], isRelated) && !slices.ContainsFunc(runs[:i], isRelated) {
+			names = append(names, run.Name)
+		}
+	}
+	return names
+}
+
 // history is runs by date, and the cells in them.
 type history struct {
 	steps []step

@@ -4,25 +4,49 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"os"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/trace"
 )
 
-// dropExports keeps `export logs -o logs/all.csv` from doubling every request. Other people's
-// tables look like an export too, so a file goes only if its rows are the others' rows.
-// Whatever cannot be read here is left for the real reading to report.
+// dropExports keeps `export logs -o logs/all.csv` from doubling every request.
 func (s *search) dropExports(ctx context.Context, options trace.Options) {
-	suspects := suspectedExports(s.files)
-	others := slices.DeleteFunc(slices.Clone(s.files), func(path string) bool { return slices.Contains(suspects, path) })
-	if len(suspects) == 0 || len(others) == 0 {
-		return
+	copies, larger := findCopies(ctx, options, s.files)
+	s.files, s.skipped[ownExport] = slices.DeleteFunc(s.files, func(path string) bool { return slices.Contains(copies, path) }), copies
+	warnOfDoubled(options, larger)
+}
+
+// WarnOfCopies is for files that were named one by one, of which none may be left out.
+func WarnOfCopies(ctx context.Context, options trace.Options, paths []string) {
+	copies, larger := findCopies(ctx, options, paths)
+	warnOfDoubled(options, append(copies, larger...))
+}
+
+func warnOfDoubled(options trace.Options, paths []string) {
+	if len(paths) > 0 && options.OnSkip != nil {
+		options.OnSkip(text.FirstFew(paths) + " holds a copy of rows in the other files, and both were counted; leave one of them out")
+	}
+}
+
+// findCopies returns the files that Replay wrote from the others, and apart from them those that hold
+// more besides. Other people's tables look like an export too, so it goes by their rows.
+// Whatever cannot be read here is left for the real reading to report.
+func findCopies(ctx context.Context, options trace.Options, paths []string) (copies, larger []string) {
+	if len(paths) < 2 || slices.ContainsFunc(paths, isNotRereadable) {
+		return nil, nil
+	}
+	suspects := suspectedCopies(ctx, paths)
+	if len(suspects) == 0 {
+		return nil, nil
 	}
 	options.OnFile, options.OnSkip = nil, nil
-	sources, err := trace.Open(ctx, options, others...)
+	sources, err := trace.Open(ctx, options, slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return slices.Contains(suspects, path) })...)
 	if err != nil {
-		return
+		return nil, nil
 	}
 	defer sources.Close()
 	for _, path := range suspects {
@@ -33,37 +57,59 @@ func (s *search) dropExports(ctx context.Context, options trace.Options) {
 		switch {
 		case !shareRows(ctx, suspect, sources):
 		case suspect.Summary().Requests > sources.Summary().Requests:
-			s.doubled = append(s.doubled, path)
+			larger = append(larger, path)
 		default:
-			s.skipped[ownExport] = append(s.skipped[ownExport], path)
+			copies = append(copies, path)
 		}
 		_ = suspect.Close()
 	}
-	s.files = slices.DeleteFunc(s.files, func(path string) bool { return slices.Contains(s.skipped[ownExport], path) })
+	return copies, larger
 }
 
-// suspectedExports returns the files that are written as export writes. If all are, it
-// returns those that begin as a smaller one does.
-func suspectedExports(paths []string) (suspects []string) {
+func isNotRereadable(path string) bool {
+	info, err := os.Stat(path)
+	return err != nil || !info.Mode().IsRegular()
+}
+
+// suspectedCopies returns the files that are written as Replay writes. If all are, it
+// returns those that begin as a shorter one does.
+func suspectedCopies(ctx context.Context, paths []string) (suspects []string) {
 	for _, path := range paths {
-		if (Written{Format: trace.CSV}).Describes(path) || (Written{Format: trace.OracleGeneral}).Describes(path) {
+		isWritten := func(format trace.Format) bool { return Written{Format: format}.Describes(path) }
+		if slices.ContainsFunc([]trace.Format{trace.CSV, trace.OracleGeneral, trace.Parquet}, isWritten) {
 			suspects = append(suspects, path)
 		}
 	}
 	if len(suspects) < len(paths) {
 		return suspects
 	}
-	starts, sizes, smallest := map[string]string{}, map[string]int64{}, map[string]int64{}
+	starts, lengths, shortest := map[string]string{}, map[string]int64{}, map[string]int64{}
 	for _, path := range paths {
-		head, size := headOf(path)
-		_, rows, _ := bytes.Cut(head, []byte("\n"))
-		start, _, _ := bytes.Cut(rows, []byte("\n"))
-		starts[path], sizes[path] = string(start), size
-		if least, seen := smallest[string(start)]; !seen || size < least {
-			smallest[string(start)] = size
+		start, length := startOf(ctx, path)
+		starts[path], lengths[path] = start, length
+		if least, seen := shortest[start]; !seen || length < least {
+			shortest[start] = length
 		}
 	}
-	return slices.DeleteFunc(suspects, func(path string) bool { return sizes[path] == smallest[starts[path]] })
+	return slices.DeleteFunc(suspects, func(path string) bool { return lengths[path] == shortest[starts[path]] })
+}
+
+// startOf cheaply returns what marks a file's first row, and a length, which compare only within a format.
+func startOf(ctx context.Context, path string) (start string, length int64) {
+	head, size := headOf(path)
+	if isOracle(head, size) {
+		return string(head[:4]), size
+	} else if requestsCSV.Match(head) {
+		_, rows, _ := bytes.Cut(head, []byte("\n"))
+		row, _, _ := bytes.Cut(rows, []byte("\n"))
+		return strings.Join(strings.Split(string(row), ",")[:2], ","), size
+	}
+	opened, err := trace.Open(ctx, trace.Options{}, path)
+	if err != nil {
+		return path, 0
+	}
+	defer opened.Close()
+	return opened.Summary().First.String(), opened.Summary().Requests
 }
 
 // sighting is what every format keeps of a row.
@@ -90,7 +136,8 @@ func shareRows(ctx context.Context, a, b *trace.Trace) bool {
 	for _, r := range ours {
 		key := sighting{r.Time.Unix(), r.Size}
 		if at := slices.IndexFunc(unpaired[key], func(name string) bool {
-			return theirName[r.Object] == name || theirName[r.Object] == "" && ourName[name] == "" && (name == r.Object || isNumber(r.Object) && !isNumber(name))
+			isFree := theirName[r.Object] == "" && ourName[name] == ""
+			return withoutQuery(name) == withoutQuery(r.Object) || theirName[r.Object] == name || isFree && isNumber(r.Object) && !isNumber(name)
 		}); at >= 0 {
 			name := unpaired[key][at]
 			shared, theirName[r.Object], ourName[name] = shared+1, name, r.Object
@@ -100,7 +147,13 @@ func shareRows(ctx context.Context, a, b *trace.Trace) bool {
 	return shared > 0 && 10*shared >= 9*len(ours)
 }
 
-func isNumber(name string) bool { return len(bytes.Trim([]byte(name), "0123456789")) == 0 }
+func isNumber(name string) bool { return strings.Trim(name, "0123456789") == "" }
+
+// withoutQuery allows for an export with another --query.
+func withoutQuery(name string) string {
+	path, _, _ := strings.Cut(name, "?")
+	return path
+}
 
 func rowsFrom(ctx context.Context, t *trace.Trace, second int64) (rows []trace.Request) {
 	const most = 1000

@@ -35,8 +35,6 @@ var (
 type search struct {
 	files   []string
 	skipped map[string][]string // by reason
-	// doubled files repeat the others' rows, but have more.
-	doubled []string
 	// visited has real paths, so that links neither loop nor count a file twice.
 	visited map[string]bool
 }
@@ -58,9 +56,6 @@ func expand(ctx context.Context, options trace.Options, arg string) ([]string, e
 	}
 	s.dropOwnTraces(ctx, options)
 	s.dropExports(ctx, options)
-	if len(s.doubled) > 0 && options.OnSkip != nil {
-		options.OnSkip(text.FirstFew(s.doubled) + " holds a copy of rows in the other files, and both were counted; move one of them away")
-	}
 	for _, reason := range []string{notData, notAccess, ownResult, ownTrace, ownExport} {
 		if paths := s.skipped[reason]; len(paths) > 0 && options.OnSkip != nil {
 			options.OnSkip("skipped " + reason + ": " + text.FirstFew(paths))
