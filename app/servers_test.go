@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/tools/trial"
 )
 
@@ -54,32 +56,71 @@ func withoutHits(t *testing.T, path string) string {
 	}))
 }
 
-func TestRecordingsOfRealServersArePredicted(t *testing.T) {
-	root := trial.Data(t, "servers")
-	_, table, _ := strings.Cut(string(trial.Must(os.ReadFile(filepath.Join(root, "expected.tsv")))(t)), "\n")
+// eachRecording passes on a folder's rows of expected.tsv, by column, with the arguments of `replay run`.
+func eachRecording(t *testing.T, root string, check func(t *testing.T, row map[string]string, args []string)) {
+	t.Helper()
+	header, table, _ := strings.Cut(string(trial.Must(os.ReadFile(filepath.Join(root, "expected.tsv")))(t)), "\n")
 	for line := range strings.Lines(table) {
-		fields := strings.Split(line, "\t")
-		t.Run(fields[0], func(t *testing.T) {
-			var args, blinded []string
-			for _, word := range shellWord.FindAllString(fields[1], -1) {
-				if word = strings.Trim(word, "'"); strings.HasSuffix(word, ".gz") || strings.HasSuffix(word, ".conf") {
-					word = filepath.Join(root, fields[0], word)
-				}
-				if args = append(args, word); strings.HasSuffix(word, ".gz") {
-					word = withoutHits(t, word)
-				}
-				blinded = append(blinded, word)
+		row, fields := map[string]string{}, strings.Split(strings.TrimSpace(line), "\t")
+		for i, name := range strings.Split(header, "\t") {
+			row[name] = fields[i]
+		}
+		args := shellWord.FindAllString(row["arguments"], -1)
+		for i, word := range args {
+			if args[i] = strings.Trim(word, "'"); strings.HasSuffix(word, ".gz") || strings.HasSuffix(word, ".conf") {
+				args[i] = filepath.Join(root, row["scenario"], word)
 			}
-			got := predict(t, args...)
-			for i, value := range []int64{got.Requests, got.BytesRequested, got.OriginBytes, got.OriginRequests} {
-				miss := float64(value)/trial.Must(strconv.ParseFloat(fields[2+i], 64))(t) - 1
-				if t.Logf("%d: %+.2f%%", value, 100*miss); math.Abs(miss) > []float64{0, 0, 0.02, 0.02}[i] {
-					t.Errorf("got %+v, and the truth is %v", got, fields[2:6])
-				}
+		}
+		t.Run(row["scenario"], func(t *testing.T) { check(t, row, args) })
+	}
+}
+
+func percentOff(t *testing.T, value int64, truth string) float64 {
+	t.Helper()
+	return 100 * (float64(value)/trial.Must(strconv.ParseFloat(truth, 64))(t) - 1)
+}
+
+func TestRecordingsOfRealServersArePredicted(t *testing.T) {
+	eachRecording(t, trial.Data(t, "servers"), func(t *testing.T, truth map[string]string, args []string) {
+		t.Helper()
+		got := predict(t, args...)
+		bytesOff, requestsOff := percentOff(t, got.OriginBytes, truth["origin_bytes"]), percentOff(t, got.OriginRequests, truth["origin_requests"])
+		t.Logf("bytes %+.2f%%, requests %+.2f%%", bytesOff, requestsOff)
+		if max(math.Abs(bytesOff), math.Abs(requestsOff)) > 2 || fmt.Sprint(got.Requests) != truth["requests"] || fmt.Sprint(got.BytesRequested) != truth["bytes_requested"] {
+			t.Errorf("got %+v, and the truth is %v", got, truth)
+		}
+		for i, word := range args {
+			if strings.HasSuffix(word, ".gz") {
+				args[i] = withoutHits(t, word)
 			}
-			if blind := predict(t, blinded...); blind != got {
-				t.Errorf("the logged verdicts moved the prediction from %+v to %+v", blind, got)
+		}
+		if blind := predict(t, args...); blind != got {
+			t.Errorf("the logged verdicts moved the prediction from %+v to %+v", blind, got)
+		}
+	})
+}
+
+// These logs lack something, so the model errs. It must not err by more than the manual says.
+func TestTheManualGivesTheErrorsOnLogsThatLackSomething(t *testing.T) {
+	manual := string(trial.Must(os.ReadFile("../docs/servers.md"))(t))
+	eachRecording(t, "testdata/servers", func(t *testing.T, truth map[string]string, args []string) {
+		t.Helper()
+		got := predict(t, args...)
+		row := fmt.Sprintf("| `%s` | %+.1f%% | %+.1f%% |", truth["scenario"],
+			percentOff(t, got.OriginBytes, truth["origin_bytes"]), percentOff(t, got.OriginRequests, truth["origin_requests"]))
+		if !strings.Contains(manual, row) {
+			t.Errorf("docs/servers.md lacks the row %s", row)
+		}
+	})
+}
+
+func TestTheManualNamesEveryServersParameters(t *testing.T) {
+	manual := string(trial.Must(os.ReadFile("../docs/servers.md"))(t))
+	for _, model := range server.Models() {
+		for _, p := range model.Parameters {
+			if !strings.Contains(manual, "`"+p.Name+"`") {
+				t.Errorf("docs/servers.md does not name %s of %s", p.Name, model.Name)
 			}
-		})
+		}
 	}
 }

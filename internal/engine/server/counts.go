@@ -34,6 +34,10 @@ type Counts struct {
 
 func (c *Counts) chargeOrigin(body int64, why Reason) {
 	c.OriginRequests++
+	c.chargeBytes(body, why)
+}
+
+func (c *Counts) chargeBytes(body int64, why Reason) {
 	c.OriginBytes += body
 	c.OriginBytesBy[why] += body
 	c.wrapped |= c.OriginBytes
@@ -97,6 +101,7 @@ type tally struct {
 	beforeWindow       proxy.Counts
 	waits, windowWaits waits
 	verdicts           basis.Verdicts
+	flagsScored        tape.AskFlags
 	window             int64
 	bytesHeld          int64
 }
@@ -109,6 +114,7 @@ func (t *tally) hold(space int64) {
 func (r *replay) score(done *request, isHit bool, source *request) {
 	c := &r.counts
 	c.Accesses++
+	r.flagsScored |= done.Flags
 	if c.Bytes += done.Bytes; isHit {
 		c.BytesHit += done.Bytes
 		c.QualityHits++

@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // notes say what the replay had to assume.
@@ -37,6 +38,9 @@ func (r *replay) notes() (notes []string) {
 	say(summary.HasClients, "a server sends the bytes that were asked for, so the viewers' access rates were ignored")
 	say(r.revalidatedBlind && !summary.Has.Has(rows.Validator),
 		"the trace has no validators, so a revalidation was taken to succeed unless the object's size had changed; log ETag or Last-Modified to know")
+	say(r.flagsScored&tape.HungUp != 0, "some responses were shorter than others of the same object, and were taken as clients that hung up; "+
+		"an object that nobody finished is larger than it seems, so the origin's bytes are too low; log Content-Length to know")
+	say(traffic.echo != "", traffic.echo)
 	say(r.cutShort, "some objects need more evictions than nuke_limit allows; Varnish would cut those responses short, and they were counted as fetched and not stored")
 	return notes
 }

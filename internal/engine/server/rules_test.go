@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -139,6 +140,19 @@ func TestStartupDelaysFollowTheFetch(t *testing.T) {
 	for flags, want := range map[string]float64{"--policy lru --server http": 2.2 + 1.2, "--policy own --server nginx:proxy_cache_lock=on": 2.2 + 1.5} {
 		if r := trial.Run(t, trial.Text(t, csv), "--cache-size 1MB "+flags)[0]; r.DelayedStarts != 2 || int(3000*r.StartupDelayMean+0.5) != int(1000*want+0.5) {
 			t.Errorf("%s: %d starts waited %v s in all, want 2 and %v", flags, r.DelayedStarts, 3*r.StartupDelayMean, want)
+		}
+	}
+}
+
+func TestAShieldsLogAmongItsEdgesIsNoticed(t *testing.T) {
+	for second, want := range map[string]bool{"%d.002,o%d,9,shield,false\n": true, "%d.5,o%d,9,other,false\n": false} {
+		csv := "time,object,size,edge,logged_hit\n"
+		for i := range 100 {
+			csv += fmt.Sprintf("%d,o%d,9,edge,false\n%[1]d.7,o%[2]d,9,edge,true\n", i, i) + fmt.Sprintf(second, i, i)
+		}
+		notes := strings.Join(trial.Run(t, trial.Text(t, csv), "--policy lru --cache-size 1MB --edges column")[0].Notes, "\n")
+		if strings.Contains(notes, "100 requests at shield") != want || strings.Contains(notes, "twice") != want {
+			t.Errorf("with %q the notes are %s", second, notes)
 		}
 	}
 }

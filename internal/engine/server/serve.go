@@ -71,9 +71,21 @@ func (t *tier) tell(r *request, mayStore bool) {
 }
 
 func (t *tier) hit(r *request, e *entry) {
+	if e.state&unconfirmed != 0 {
+		t.confirm(r, e)
+	}
 	r.expires, r.version = e.expires, e.version
 	t.tell(r, true)
 	t.finish(r, true, nil)
+}
+
+// confirm learns from the first hit after a revalidation whether that had brought a new version after all.
+func (t *tier) confirm(r *request, e *entry) {
+	if e.state &^= unconfirmed; e.version != r.Version && t.now < e.expires {
+		if e.version = r.Version; r.Flags&tape.Scored != 0 {
+			t.counts.chargeBytes(t.whole(r), Expired)
+		}
+	}
 }
 
 // refresh answers a request for a segment that is stored but expired.
@@ -216,7 +228,7 @@ func (t *tier) pass(r *request, e *entry, body int64, why Reason) {
 }
 
 func (t *tier) send(r *request, e *entry, body int64, why Reason) {
-	if e.fetches < math.MaxUint16 {
+	if e.fetches < math.MaxUint8 {
 		e.fetches++
 	}
 	r.body, r.began, r.expires, r.version = body, t.now, forever, r.Version

@@ -19,7 +19,7 @@ type entry struct {
 	older, newer segment
 	stamp        uint32
 
-	fetches uint16 // under way; it sticks at its most
+	fetches uint8 // under way, counted as far as they fit
 	uses    uint8
 	state   state
 }
@@ -27,7 +27,7 @@ type entry struct {
 const mostUses = 255
 
 // state is some flags, above the Reason for the segment's next fetch.
-type state uint8
+type state uint16
 
 const (
 	reasonBits state = 1<<3 - 1
@@ -41,6 +41,8 @@ const (
 	timed
 	// undated was fetched before anyone asked, so its lifetime is not yet in expires.
 	undated
+	// unconfirmed was renewed behind a stale hit, whose line in the log describes the old copy.
+	unconfirmed
 )
 
 func (e *entry) reason() Reason       { return Reason(e.state & reasonBits) }
@@ -122,8 +124,10 @@ func (t *tier) put(r *request) {
 		t.unstore(s, e)
 	}
 	e.expires, e.version = r.expires, r.version
-	if e.state &^= undated; r.Flags&unasked != 0 {
+	if e.state &^= undated | unconfirmed; r.Flags&unasked != 0 {
 		e.state |= undated
+	} else if renewed && r.Flags&background != 0 && t.shield == nil {
+		e.state |= unconfirmed
 	}
 	if !renewed {
 		if t.decidedByPolicy(s) && !t.policy.Holds(s) || !t.keeper.admit(s) {

@@ -30,6 +30,8 @@ type Traffic struct {
 	repeatedSizes map[sized]bool
 	// strangerSize is the guess for an object that was never sent.
 	strangerSize int64
+	// echo warns of a shield's log among its edges'.
+	echo string
 }
 
 type version struct{ size, validator int64 }
@@ -48,6 +50,9 @@ func Study(ctx context.Context, set *rows.Set, routing Routing, roundTrip time.D
 	}
 	if err == nil && (t.summary.ResizedObjects > 0 || t.summary.Has.Has(rows.Validator)) {
 		err = t.learnVersions(ctx)
+	}
+	if err == nil && t.summary.Traits&rows.LoggedMiss != 0 {
+		t.echo, err = findEcho(ctx, set)
 	}
 	if err == nil && t.summary.Strangers > 0 {
 		err = t.guessStrangerSize()
@@ -212,16 +217,20 @@ func (a *asker) Row(batch *rows.Batch, i int) tape.Ask {
 	})
 	if ask.Offset, ask.Flags = offset, ask.Flags|tape.BeginsRow; length < size && (offset > 0 || a.summary.Traits&rows.Ranged == 0) {
 		ask.Flags |= tape.Ranged
+	} else if traits&(rows.SizeFromBytes|rows.Ranged) == rows.SizeFromBytes && size+headersVaryBy < ask.Size {
+		ask.Flags |= tape.HungUp
 	}
 	return ask
 }
 
-// A response this small is in the socket's buffer before a client can hang up.
-const bufferedBytes = 64 << 10
+const (
+	// A response this small is in the socket's buffer before a client can hang up.
+	bufferedBytes = 64 << 10
+	headersVaryBy = 256
+)
 
 // isTrueSize tells a changed object from a client that hung up, a range of unknown total, or headers that vary.
 func (a *asker) isTrueSize(object, size, end, traits, validator int64) bool {
-	const headersVaryBy = 256
 	current, largest := a.versions[object], a.set.Objects().Size[object]
 	switch {
 	case traits&rows.WithHeaders != 0 && max(size-current.size, current.size-size) <= headersVaryBy:

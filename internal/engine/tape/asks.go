@@ -36,6 +36,8 @@ const (
 	BeginsRow AskFlags = 1 << (iota + 9)
 	Follows
 	HasValidator
+	// HungUp is a row that was taken to be cut short, for want of a logged size.
+	HungUp
 	NotModified
 	// Scored is set only on a Signal.
 	Scored
