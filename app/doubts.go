@@ -10,7 +10,6 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/reports"
-	"github.com/streamreplay/replay/reports/columns"
 )
 
 // isWorded reports whether a format has room for doubts beside its answers.
@@ -39,13 +38,13 @@ func warnOfResults(command *cobra.Command, results []harness.Result, withCoverag
 	for _, study := range answer.Studies(results) {
 		first, doubts := &study.Results[0], study.Doubts()
 		if coverage := answer.Coverage(first); withCoverage && coverage != "" {
-			say(command, columns.Title(first)+": "+coverage)
+			say(command, study.Title+": "+coverage)
 		}
 		if len(doubts) == 0 {
 			continue
 		}
 		if doubted++; doubted <= mostStudies {
-			warnOfDoubts(command, columns.Title(first), doubts)
+			warnOfDoubts(command, study.Title, doubts)
 		}
 	}
 	if doubted > mostStudies {

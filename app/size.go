@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,11 +19,12 @@ import (
 func init() { register(sizeCommand) }
 
 type sizer struct {
-	command *cobra.Command
-	input   input
-	sweep   func() (harness.Sweep, error)
-	goal    sizing.Goal
-	prices  sizing.Prices
+	command    *cobra.Command
+	input      input
+	sweep      func() (harness.Sweep, error)
+	deployment *settings.Deployment
+	goal       sizing.Goal
+	prices     sizing.Prices
 	// execution is only for its workers and memory.
 	execution execution
 	out       string
@@ -36,7 +38,8 @@ func sizeCommand() *cobra.Command {
 		Long: "Find, for each policy, the smallest cache that meets --target, or the cheapest at --disk-price and --origin-price.\n" +
 			"With both, it is the cheapest that meets the target. A GB is 10^9 bytes, and a month is 30 days.",
 		Example: "  replay size trace.parquet --target byte_hit_ratio=0.9\n" +
-			"  replay size trace.parquet --policy lru,s3fifo --warmup 20% --disk-price 0.08 --origin-price 0.02 --out sizes",
+			"  replay size trace.parquet --policy lru,s3fifo --warmup 20% --disk-price 0.08 --origin-price 0.02 --out sizes\n" +
+			"  replay size access.log --server-config /etc/nginx/nginx.conf --target origin_offload=80%",
 		Args: needs("a trace"),
 	}
 	flags := command.Flags()
@@ -48,7 +51,7 @@ func sizeCommand() *cobra.Command {
 		flags.Var(settings.ValueOf("price", &s.prices.Origin, sizing.ParsePrice, unset), "origin-price", "cost of a GB that the origin sends (0.02), or of another unit (20/TB)")
 		flags.Var(settings.Func("share", "0.1%", s.setPrecision), "precision", "how closely to search by replay; 0% is to the byte")
 	})
-	s.sweep = settings.BindSweep(flags)
+	s.sweep, s.deployment = settings.BindDeployed(flags)
 	listed := flags.Lookup("cache-size")
 	listed.Usage, listed.DefValue = "choose only among these sizes", ""
 	flags.Lookup("window").Hidden = true
@@ -105,6 +108,7 @@ func (s *sizer) run(args []string) error {
 	if err := allowCode(s.command, "", sweep.Policies); err != nil {
 		return err
 	}
+	s.input.follow(s.command, s.deployment, args)
 	s.execution.limitMemory()
 	sweep.Workers, sweep.Memory = s.execution.options.Workers, s.execution.options.Memory
 	resolved, err := settings.ResolveInputs(s.command.Context(), *s.input.options, args)
@@ -117,8 +121,11 @@ func (s *sizer) run(args []string) error {
 		if err != nil {
 			return err
 		}
-		warn(s.command, in.Name, more[0].Notes())
+		var said []string
 		for _, study := range more {
+			notes := slices.DeleteFunc(study.Notes(), func(note string) bool { return slices.Contains(said, note) })
+			said = append(said, notes...)
+			warn(s.command, in.Name, notes)
 			if !isRead(s.command, s.format) {
 				warnOfDoubts(s.command, in.Name, study.Doubts())
 			}

@@ -3,8 +3,10 @@ package reports
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
@@ -19,16 +21,49 @@ var (
 
 // headline is the answer, and what to hold it against.
 func (s study) headline() string {
-	first := s.Results[0]
-	text := s.Headline() + " An infinite cache would reach a byte-hit ratio of " + byteHitRatio.Format(infiniteByteHitRatio.Mean(s.Results)) + "."
-	if !math.IsNaN(first.LoggedHitRatio) {
-		text += fmt.Sprintf(" The real cache logged a byte-hit ratio of %s and a hit ratio of %s.",
-			byteHitRatio.Format(first.LoggedByteHitRatio), byteHitRatio.Format(first.LoggedHitRatio))
+	ceiling := " An infinite cache"
+	if s.HasModels() {
+		ceiling = " One ideal, infinite cache"
 	}
-	if first.Sample > 0 && s.seeds() == 1 {
+	text := s.Headline() + ceiling + " would reach a byte-hit ratio of " + byteHitRatio.Format(s.infiniteByteHits()) + "."
+	if s.OfServers && slices.ContainsFunc(s.Results, func(r harness.Result) bool { return r.OriginBytesExpired > 0 }) {
+		text += " A server that saves bytes by a longer lifetime also serves older content."
+	}
+	switch {
+	case !(s.Results[0].Sample > 0):
+	case s.seeds() == 1:
 		text += " These are estimates from one sample; --seeds 5 draws five, and shows their error."
+	default:
+		text += " The intervals are the error of the draw; the scaled cache can also bias a policy by several points."
 	}
 	return strings.TrimSpace(text)
+}
+
+// infiniteByteHits is the highest of the cuts', since servers may each have their own.
+func (s study) infiniteByteHits() (most float64) {
+	for _, e := range s.Policies() {
+		most = max(most, e.Mean(infiniteByteHitRatio.Value))
+	}
+	return most
+}
+
+// realCache says what a log's own verdicts show, if it has any.
+func (s study) realCache() string {
+	const pointer = " The ideal cache expires nothing and fetches in no time; --server models a real one, and checks it against the log."
+	first := s.Results[0]
+	switch trust := s.Trust(); {
+	case trust != "" || math.IsNaN(first.LoggedHitRatio) || s.HasModels():
+		return trust
+	case !s.isUncut():
+		return "The real cache logged a hit ratio of " + byteHitRatio.Format(first.LoggedHitRatio) + ", by request, which cannot be set beside these of segments." + pointer
+	}
+	return fmt.Sprintf("The real cache logged a byte-hit ratio of %s and a hit ratio of %s.",
+		byteHitRatio.Format(first.LoggedByteHitRatio), byteHitRatio.Format(first.LoggedHitRatio)) + pointer
+}
+
+// isUncut reports whether each request is one access, as a log's verdict takes it to be.
+func (s study) isUncut() bool {
+	return !slices.ContainsFunc(s.Results, func(r harness.Result) bool { return r.Accesses != r.Requests })
 }
 
 func winners(r answer.Ranking) string {
@@ -48,6 +83,18 @@ func (s study) addAnswer(document *markdown.Document) {
 	if doubts := s.Doubts(); len(doubts) > 0 {
 		document.List(answer.Lines(doubts))
 	}
+	if real := s.realCache(); real != "" {
+		document.Paragraph("%s", real)
+	}
+	if len(s.explained()) > 0 {
+		document.Paragraph(reasonsTitle + ", as shares of them:")
+		document.Table(s.reasonsTable())
+	} else {
+		s.addWinners(document)
+	}
+}
+
+func (s study) addWinners(document *markdown.Document) {
 	table := markdown.Table{Header: []string{"Cache", "Best policy", "Origin bytes", "Saved over LRU", "Byte-hit ratio", "Best offline", "Upper bound", "Infinite cache"}}
 	if s.DeliveryVaries() {
 		table.Header[3] += ", per byte delivered"

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -49,13 +50,8 @@ func (t *Table) printText(output io.Writer) error {
 		if i > 0 {
 			typed.WriteByte('\n')
 		}
-		fmt.Fprintf(&typed, "%s: %s\n\n", text.Printable(study.title()), study.demand())
-		if err := study.cellTable().Print(&typed); err != nil {
+		if err := study.printText(&typed); err != nil {
 			return err
-		}
-		fmt.Fprintf(&typed, "\n%s\n", text.Printable(study.headline()))
-		for _, line := range answer.Lines(study.Doubts()) {
-			fmt.Fprintln(&typed, text.Printable(line))
 		}
 	}
 	if len(t.results) == 0 {
@@ -63,6 +59,26 @@ func (t *Table) printText(output io.Writer) error {
 	}
 	_, err := typed.WriteTo(output)
 	return err
+}
+
+func (s study) printText(typed *bytes.Buffer) error {
+	fmt.Fprintf(typed, "%s: %s\n\n", text.Printable(s.Title), s.demand())
+	if err := s.cellTable().Print(typed); err != nil {
+		return err
+	}
+	if len(s.explained()) > 0 {
+		fmt.Fprintf(typed, "\n%s, as shares of them:\n\n", reasonsTitle)
+		if err := s.reasonsTable().Print(typed); err != nil {
+			return err
+		}
+	}
+	typed.WriteByte('\n')
+	for _, line := range slices.Concat([]string{s.headline()}, answer.Lines(s.Doubts()), []string{s.realCache()}) {
+		if line != "" {
+			fmt.Fprintln(typed, text.Printable(line))
+		}
+	}
+	return nil
 }
 
 func printCSV(output io.Writer, record arrow.Record) error {

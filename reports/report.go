@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/answer"
-	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
@@ -22,11 +22,11 @@ func (t *Table) report(files map[string][]byte) []byte {
 		document.Paragraph("No cells.")
 	}
 	for _, s := range studies {
-		document.Heading(2, s.title())
+		document.Heading(2, s.Title)
 		s.addAnswer(&document)
 	}
 	for i, s := range studies {
-		document.Heading(2, "In detail: "+s.title())
+		document.Heading(2, "In detail: "+s.Title)
 		document.Paragraph("%s.", s.demand())
 		if settings := describeSettings(s.Results[0].Settings); settings != "" {
 			document.Paragraph("%s", settings)
@@ -36,7 +36,7 @@ func (t *Table) report(files map[string][]byte) []byte {
 		}
 		gallery := gallery{document: &document, files: files}
 		if len(studies) > 1 {
-			gallery.prefix = fmt.Sprintf("%d-%s-", i+1, markdown.Slug(s.title()))
+			gallery.prefix = fmt.Sprintf("%d-%s-", i+1, markdown.Slug(s.Title))
 		}
 		s.addFigures(gallery)
 		s.addTimelines(gallery)
@@ -50,7 +50,7 @@ func (t *Table) report(files map[string][]byte) []byte {
 		document.Paragraph("Offline policies see the future, so no real cache can run them. They are there for scale: " +
 			"Gap is the share of the way from LRU's origin bytes to the best offline policy's that a policy goes.")
 	}
-	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return !math.IsNaN(r.ByteHitBound) }) {
+	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return !math.IsNaN(r.ByteHitBound) && !answer.IsModelled(&r) }) {
 		document.Paragraph("The upper bound binds every policy that stores only the segments that it misses, and stores them whole. " +
 			"Prefetching, layouts and thinning can pass it.")
 	}
@@ -66,12 +66,18 @@ type gallery struct {
 
 func (g gallery) add(name string, figure chart.Figure) {
 	// Every report has the byte-hit curves, so that a script can count on one figure.
-	if g.files == nil || isFlat(figure) && name != byteHitRatio.Name {
+	if !isFlat(figure) || name == byteHitRatio.Name {
+		g.draw(name, figure.Title, figure.SVG)
+	}
+}
+
+func (g gallery) draw(name, title string, svg func() []byte) {
+	if g.files == nil {
 		return
 	}
 	path := "figures/" + g.prefix + markdown.Slug(name) + ".svg"
-	g.files[path] = figure.SVG()
-	g.document.Image(figure.Title, path)
+	g.files[path] = svg()
+	g.document.Image(title, path)
 }
 
 // isFlat reports whether a figure would show just one value, or none.
@@ -88,6 +94,9 @@ func isFlat(figure chart.Figure) bool {
 }
 
 func (s study) addFigures(g gallery) {
+	if len(s.explained()) > 0 {
+		g.draw("reasons", reasonsTitle, s.reasonsFigure().SVG)
+	}
 	for _, metric := range s.metrics() {
 		// Transfer cost draws the same curves as origin bytes.
 		if metric.Name != "origin_bytes" {
@@ -120,7 +129,7 @@ func (s study) curves(metric columns.Column) chart.Figure {
 	}
 	for _, ranked := range s.Sizes {
 		x := float64(ranked.Bytes())
-		figure.XTicks = append(figure.XTicks, chart.Tick{At: x, Label: units.FormatBytes(ranked.Bytes())})
+		figure.XTicks = append(figure.XTicks, chart.Tick{At: x, Label: strings.Split(ranked.Label(), " (")[0]})
 		for _, e := range ranked {
 			if !e.Sound() {
 				continue
@@ -133,12 +142,13 @@ func (s study) curves(metric columns.Column) chart.Figure {
 	for _, reference := range []struct {
 		name, column string
 		role         chart.Role
+		applies      bool
 	}{
-		{"infinite cache", "infinite_" + metric.Name, chart.Bound},
-		{"upper bound", metric.Name + "_bound", chart.Bound},
-		{"real cache, as logged", "logged_" + metric.Name, chart.Featured},
+		{"infinite cache", "infinite_" + metric.Name, chart.Bound, true},
+		{"upper bound", metric.Name + "_bound", chart.Bound, !s.HasModels()},
+		{"real cache, as logged", "logged_" + metric.Name, chart.Featured, s.isUncut()},
 	} {
-		if column, found := columns.Find(reference.column); found {
+		if column, found := columns.Find(reference.column); found && reference.applies {
 			line := chart.Series{Name: reference.name, Role: reference.role}
 			for _, ranked := range s.Sizes {
 				line.Points = append(line.Points, chart.Point{X: float64(ranked.Bytes()), Y: scale * column.Mean(ranked[0])})

@@ -84,7 +84,11 @@ func TestACutResultsFileIsAnError(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	const name = "=1+1|<script>\x1b&"
-	hostile := table(t, name)
+	results := table(t, name).Results()
+	for i := range results[:2] { // so that the name labels a server's bars too
+		results[i].Server, results[i].OriginBytesFirst = name, results[i].OriginBytes
+	}
+	hostile := reports.NewTable(results)
 	if cell := trial.Must(csv.NewReader(strings.NewReader(printed(t, hostile, reports.CSV))).ReadAll())(t)[1][0]; cell != "'"+name {
 		t.Errorf("the CSV has %q", cell)
 	}

@@ -38,7 +38,13 @@ func describeSetting(name, value string) string {
 	case "origin-rate":
 		rate, _ := strconv.ParseFloat(value, 64)
 		return "Without a bandwidth trace, its link carries " + units.FormatRate(rate)
-	case "assume-bitrate", "sample": // a note says so, where they mattered
+	case "edges":
+		return "Requests go to the edges by --edges " + value
+	case "shield-server", "shield-policy":
+		return "The shield's " + strings.TrimPrefix(name, "shield-") + " is " + value
+	case "locations":
+		return "The configuration's locations have settings of their own"
+	case "assume-bitrate", "sample", "shield-size": // a note or the title says so, where they mattered
 		return ""
 	}
 	return "--" + name + " is " + value

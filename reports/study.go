@@ -24,7 +24,12 @@ func studiesOf(results []harness.Result) (studies []study) {
 	return studies
 }
 
-func (s study) title() string { return columns.Title(&s.Results[0]) }
+func (s study) entryHeader() string {
+	if s.OfServers {
+		return "Server"
+	}
+	return "Policy"
+}
 
 func (s study) seeds() int { return len(s.Sizes[0][0]) }
 
@@ -118,7 +123,7 @@ func (s study) tableColumns() (all []tableColumn) {
 }
 
 func (s study) cellTable() markdown.Table {
-	table, shown := markdown.Table{Header: []string{"Cache", "Policy"}}, s.tableColumns()
+	table, shown := markdown.Table{Header: []string{"Cache", s.entryHeader()}}, s.tableColumns()
 	for _, column := range shown {
 		table.Header = append(table.Header, column.header)
 	}

@@ -13,7 +13,10 @@ import (
 
 func (s Study) incomplete() *Doubt {
 	seeds := len(groupBy(s.Results, func(r *harness.Result) uint64 { return r.Seed }))
-	due := len(s.Policies()) * len(s.Sizes) * seeds
+	var due int
+	for _, under := range groupBy(s.Results, serverOf) { // each may have policies and a size of its own
+		due += len(byPolicy(under)) * len(groupBy(under, func(r *harness.Result) string { return r.CacheSize })) * seeds
+	}
 	if len(s.Results) >= due {
 		return nil
 	}
@@ -49,6 +52,9 @@ func (r Ranking) nothingFits() *Doubt {
 	if r[0][0].CacheSize == "0" || !r.all(func(c *harness.Result) bool { return c.BytesHeld == 0 && c.Hits == 0 && !c.Basis.Sample.Cramped }) {
 		return nil
 	}
+	if r[0][0].OriginBytesUncacheable > r[0][0].OriginBytes/2 {
+		return Doubtf(NothingFits, "check the server's lifetimes, and those in the log", "the cache stored nothing, since it takes the responses to be uncacheable")
+	}
 	return Doubtf(NothingFits, "check the unit of --cache-size, or use a smaller --segment", "the cache stored nothing")
 }
 
@@ -56,7 +62,12 @@ func (r Ranking) neverFilled() *Doubt {
 	untroubled := func(c *harness.Result) bool {
 		return c.Evictions == 0 && c.BytesHeld < c.CacheBytes && c.HitRatio == c.InfiniteHitRatio && c.Accesses > c.Hits
 	}
-	if r.Bytes() < r[0][0].ObjectBytes && !r.all(untroubled) {
+	roomy := r.Bytes() >= r[0][0].ObjectBytes || r.all(untroubled)
+	if rivals := r.rivals(); len(rivals) > 0 && IsModelled(&rivals[0][0]) {
+		// Servers differ in more than eviction, so it matters only between the policies of one.
+		roomy = len(rivals) > 1 && rivals.all(func(c *harness.Result) bool { return c.Evictions == 0 && c.Server == rivals[0][0].Server })
+	}
+	if !roomy {
 		return nil
 	}
 	return Doubtf(NeverFilled, "use a longer trace or a smaller cache",
@@ -82,7 +93,7 @@ func (r Ranking) tooShort() *Doubt {
 			share = count(first) + " of the " + count(missed)
 		}
 		return Doubtf(TooShort, "use a longer trace", "the trace is too short: %s misses of %s are first sights, which any cache would miss", share, e.Name())
-	case turns < 2 && !warmed && e[0].Basis.Rows > 0:
+	case turns < 2 && !warmed && e[0].Basis.Rows > 0 && e[0].ShieldBytes == 0:
 		return Doubtf(TooShort, "use a longer trace, with a --warmup that fills the cache",
 			"the trace is too short: filling the cold cache is up to %s of what %s takes from the origin", percent(min(1, 1/turns)), e.Name())
 	}
@@ -205,6 +216,6 @@ func (r Ranking) wasteful() *Doubt {
 	if !(best.Burden() > 1.01) {
 		return nil
 	}
-	return Doubtf(Wasteful, "use a smaller --segment, or a policy that does not prefetch",
+	return Doubtf(Wasteful, "cache smaller segments or slices, or use a policy that does not prefetch",
 		"no cache at all would do better: %s takes %.2f bytes from the origin for each that it delivers", best.Name(), best.Burden())
 }

@@ -35,6 +35,8 @@ const (
 	CloseLead    Kind = "close-lead"
 	LessQuality  Kind = "less-quality"
 	Wasteful     Kind = "wasteful"
+	Contradicted Kind = "contradicted"
+	Overshoot    Kind = "overshoot"
 	SuspectClock Kind = "suspect-clock"
 	FewStarts    Kind = "few-starts"
 	EndOfList    Kind = "end-of-list"
@@ -67,7 +69,7 @@ func Lines(doubts []Doubt) (lines []string) {
 
 // Doubts returns those of a study, one of a kind. A healthy study has none.
 func (s Study) Doubts() []Doubt {
-	doubts := Found(s.incomplete(), unscored(&s.Results[0]))
+	doubts := Found(s.incomplete(), unscored(&s.Results[0]), s.contradicted())
 	for _, ranked := range s.Sizes {
 		for _, doubt := range ranked.Doubts() {
 			at := slices.IndexFunc(doubts, func(d Doubt) bool { return d.Kind == doubt.Kind })
@@ -87,7 +89,7 @@ func (r Ranking) Doubts() []Doubt {
 	if moot := Found(r.nothingFits(), r.neverFilled()); len(moot) > 0 {
 		return append(Found(r.smallSample(), r.wasteful()), moot[0])
 	}
-	return Found(r.smallSample(), r.unsamplable(), r.tooShort(), r.tie(), r.closeLead(), r.lessQuality(), r.wasteful())
+	return Found(r.smallSample(), r.unsamplable(), r.tooShort(), r.tie(), r.closeLead(), r.lessQuality(), r.wasteful(), r.overshoot())
 }
 
 // Found drops the nil results of some checks.

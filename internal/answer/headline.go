@@ -8,8 +8,13 @@ import (
 	"github.com/streamreplay/replay/harness"
 )
 
-// Headline answers "which policy?" in a sentence. It is empty where there were not two to choose from.
+// Headline answers "which policy?", or "which server?", in a sentence. Where there were
+// not two to choose from, it gives a server's prediction, or is empty.
 func (s Study) Headline() string {
+	one, many := "online policy", "online policies"
+	if s.OfServers {
+		one, many = "server", "servers"
+	}
 	wins, contested := map[string][]Ranking{}, false
 	for _, ranked := range s.Sizes {
 		rivals, winners := ranked.rivals(), ranked.Winners()
@@ -20,18 +25,18 @@ func (s Study) Headline() string {
 		}
 	}
 	if !contested {
-		return ""
+		return s.prediction()
 	} else if len(wins) == 0 {
-		return "These results do not tell the online policies apart."
+		return "These results do not tell the " + many + " apart."
 	}
 	most := len(slices.MaxFunc(slices.Collect(maps.Values(wins)), func(a, b []Ranking) int { return len(a) - len(b) }))
 	leaders := Ranking(s.Policies()).where(func(e Entry) bool { return len(wins[e.Name()]) == most }).Names()
 	won := wins[leaders[0]]
-	sentence := leaders[0] + " is the best online policy"
+	sentence := leaders[0] + " is the best " + one
 	if len(leaders) > 1 {
-		sentence = listed(leaders) + " each come first among the online policies"
+		sentence = listed(leaders) + " each come first among the " + many
 	} else if !slices.ContainsFunc(won, func(r Ranking) bool { return r.closeLead() == nil }) {
-		sentence = leaders[0] + " is narrowly ahead of the other online policies"
+		sentence = leaders[0] + " is narrowly ahead of the other " + many
 	}
 	if len(s.Sizes) > 1 {
 		sentence += fmt.Sprintf(" at %d of %d sizes", most, len(s.Sizes))

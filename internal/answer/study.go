@@ -12,16 +12,20 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 // Baseline is the policy that the others are held against.
 const Baseline = "lru"
 
-// Study is the cells that differ only in policy, cache size and seed, and so
-// belong in one table and on one pair of axes.
+// Study is the cells that differ only in server, policy, cache size and seed, and
+// so belong in one table and on one pair of axes.
 type Study struct {
-	Results []harness.Result
-	Sizes   []Ranking // ascending
+	Title string
+	// Results are copies. With OfServers set, each one's Policy is a label that names its server too.
+	Results   []harness.Result
+	Sizes     []Ranking // ascending
+	OfServers bool
 }
 
 // Ranking is the policies at one cache size, best first.
@@ -31,9 +35,11 @@ type Ranking []Entry
 type Entry []harness.Result
 
 // subjectOf blanks what varies within a study, so that any other field of a cell tells studies apart.
+// A server may bring its own segments, so those are left to Studies.
 func subjectOf(r *harness.Result) harness.Cell {
 	cell := r.Cell
 	cell.Policy, cell.Offline, cell.CacheSize, cell.CacheBytes, cell.Seed = "", false, "", 0, 0
+	cell.Server, cell.Segment = "", ""
 	return cell
 }
 
@@ -60,16 +66,25 @@ func byPolicy(results []harness.Result) (entries []Entry) {
 // Studies groups and ranks results.
 func Studies(results []harness.Result) (studies []Study) {
 	for _, group := range groupBy(results, subjectOf) {
-		s := Study{Results: group}
-		for _, atSize := range groupBy(group, func(r *harness.Result) string { return r.CacheSize }) {
-			ranked := Ranking(byPolicy(atSize))
-			slices.SortStableFunc(ranked, func(a, b Entry) int { return cmp.Compare(a.rank(), b.rank()) })
-			s.Sizes = append(s.Sizes, ranked)
+		if servers := groupBy(group, serverOf); len(servers) > 1 {
+			studies = append(studies, Study{Title: labelServers(group, servers), Results: group, Sizes: rank(group), OfServers: true})
+			continue
 		}
-		slices.SortStableFunc(s.Sizes, func(a, b Ranking) int { return cmp.Compare(a.Bytes(), b.Bytes()) })
-		studies = append(studies, s)
+		for _, cut := range groupBy(group, segmentOf) {
+			studies = append(studies, Study{Title: columns.Title(&cut[0]), Results: cut, Sizes: rank(cut)})
+		}
 	}
 	return studies
+}
+
+func rank(results []harness.Result) (sizes []Ranking) {
+	for _, atSize := range groupBy(results, func(r *harness.Result) string { return r.CacheSize }) {
+		ranked := Ranking(byPolicy(atSize))
+		slices.SortStableFunc(ranked, func(a, b Entry) int { return cmp.Compare(a.rank(), b.rank()) })
+		sizes = append(sizes, ranked)
+	}
+	slices.SortStableFunc(sizes, func(a, b Ranking) int { return cmp.Compare(a.Bytes(), b.Bytes()) })
+	return sizes
 }
 
 // Policies returns each policy's results at every size, in the order that they were asked for.
@@ -133,10 +148,14 @@ func (e Entry) Sound() bool {
 	return e.Mean(func(r *harness.Result) float64 { return r.Basis.Sample.Shortfall }) <= mostShortfall
 }
 
-// Name returns the policy, marked if it is offline.
+// Name returns the policy, marked if it is offline. A server's own eviction goes by the server's name.
 func (e Entry) Name() string {
-	if e[0].Offline {
+	switch {
+	case e[0].Offline:
 		return e[0].Policy + " (offline)"
+	case e[0].Policy == ownEviction:
+		name, _, _ := strings.Cut(e[0].Server, ":")
+		return name
 	}
 	return e[0].Policy
 }
@@ -146,6 +165,9 @@ func (r Ranking) Bytes() int64 { return r[0][0].CacheBytes }
 
 // Label names the cache's size.
 func (r Ranking) Label() string {
+	if r.Bytes() == math.MaxInt64 {
+		return "unlimited"
+	}
 	if typed := r[0][0].CacheSize; strings.HasSuffix(typed, "%") {
 		return fmt.Sprintf("%s (%s)", units.FormatBytes(r.Bytes()), typed)
 	}
@@ -163,9 +185,10 @@ func (r Ranking) first() Entry {
 	return r[0]
 }
 
-// rivals are the entries that can be called best.
+// rivals are the entries that can be called best. Beside a real server, the ideal one is only for scale.
 func (r Ranking) rivals() Ranking {
-	return r.where(func(e Entry) bool { return !e[0].Offline && e.Sound() })
+	onlyIdeal := r.all(isIdeal)
+	return r.where(func(e Entry) bool { return !e[0].Offline && e.Sound() && isIdeal(&e[0]) == onlyIdeal })
 }
 
 // Best returns the best online policy, or nil.

@@ -19,7 +19,7 @@ func (s *Study) Doubts() []answer.Doubt {
 				at, doubts = len(doubts), append(doubts, doubt)
 			}
 			if a.Status == Found && doubt.Kind != answer.Unscored { // the others hold for any size
-				doubts[at].Sizes = append(doubts[at].Sizes, a.Policy+"'s "+units.FormatBytes(a.Chosen.CacheBytes))
+				doubts[at].Sizes = append(doubts[at].Sizes, a.label()+"'s "+units.FormatBytes(a.Chosen.CacheBytes))
 			}
 		}
 	}
@@ -41,12 +41,14 @@ func (s *Study) doubtsOf(a *Answer) []answer.Doubt {
 	if a.Status != Found || len(a.replays) == 0 {
 		return s.ceilingDoubts(a)
 	}
-	return append(answer.Studies(a.replays)[0].Doubts(), answer.Found(s.endOfList(a), s.dearerThanItLooks(a), s.thinned(a))...)
+	// The size found is not the real one, so the log's verdicts have no say.
+	doubts := slices.DeleteFunc(answer.Studies(a.replays)[0].Doubts(), func(d answer.Doubt) bool { return d.Kind == answer.Contradicted })
+	return append(doubts, answer.Found(s.endOfList(a), s.dearerThanItLooks(a), s.thinned(a))...)
 }
 
 // ceilingDoubts warns that a target may be out of reach only because the cache starts empty.
 func (s *Study) ceilingDoubts(a *Answer) []answer.Doubt {
-	if a.Status != AboveCeiling || s.Infinite.Basis.UnscoredRows > 0 {
+	if a.Status != AboveCeiling || s.Infinite.Basis.UnscoredRows > 0 || s.isModelled() && s.Infinite.OriginBytesFirst < s.Infinite.OriginBytes/2 {
 		return nil
 	}
 	return answer.Found(answer.Doubtf(answer.TooShort, "use a longer trace, with a --warmup",
@@ -55,7 +57,7 @@ func (s *Study) ceilingDoubts(a *Answer) []answer.Doubt {
 
 func (s *Study) endOfList(a *Answer) *answer.Doubt {
 	largest := s.Grid[len(s.Grid)-1]
-	if !s.Goal.OnlyListed || s.Goal.Prices == nil || len(s.Grid) < 2 || a.Chosen.CacheBytes < largest || largest >= s.Infinite.ObjectBytes {
+	if !s.Goal.OnlyListed || s.Goal.Prices == nil || len(s.Grid) < 2 || a.Chosen.CacheBytes < largest || largest >= s.ample() {
 		return nil
 	}
 	return answer.Doubtf(answer.EndOfList, "list larger ones too", "the cheapest size is the largest of those listed")

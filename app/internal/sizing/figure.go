@@ -51,7 +51,7 @@ func (s *Study) figure(label string, value func(Point) float64) chart.Figure {
 			}
 		}
 		if size := a.Chosen.CacheBytes; len(figure.Events) == 0 && a.Status == Found && !a.Offline && size >= least {
-			figure.Events = []chart.Tick{{At: float64(size), Label: a.Policy + ": " + units.FormatBytes(size)}}
+			figure.Events = []chart.Tick{{At: float64(size), Label: a.label() + ": " + units.FormatBytes(size)}}
 		}
 		figure.Series = append(figure.Series, series)
 	}

@@ -19,11 +19,11 @@ var (
 	lossMetrics = append([]string{"hits", "hit_ratio", "quality_hit_ratio", "origin_bytes", "transfer_cost", "delayed_starts", "delayed_start_ratio"}, byteHitMetrics...)
 )
 
-// analysable reports whether every access is replayed, and at full quality, as
+// analysable reports whether every access is replayed, at full quality and in one ideal cache, as
 // the bound and LRU's curve assume.
 func (r *replayer) analysable() bool {
 	summary := (*rows.Set)(r.trace).Summary()
-	return r.sweep.Sample == harness.Sample{} && r.sweep.Layers == 0 && (summary.PacedRows == 0 || !summary.HasClients && r.sweep.Playouts[0].String() == harness.Playout{}.String())
+	return !r.study.isModelled() && r.sweep.Sample == harness.Sample{} && r.sweep.Layers == 0 && (summary.PacedRows == 0 || !summary.HasClients && r.sweep.Playouts[0].String() == harness.Playout{}.String())
 }
 
 // analyse does what needs no replay: the floor that the bound sets, and LRU's curve.

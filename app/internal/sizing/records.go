@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/streamreplay/replay/internal/base/text"
@@ -38,6 +39,14 @@ func (s *Study) subject(a *Answer) record {
 	}
 }
 
+func (s *Study) deployment() record {
+	cell, shield := s.Infinite.Cell, math.NaN()
+	if cell.ShieldBytes > 0 {
+		shield = float64(cell.ShieldBytes)
+	}
+	return record{textField("server", cell.Server), number("edges", float64(cell.Edges)), number("shield_bytes", shield)}
+}
+
 func (s *Study) figures(p Point) record {
 	return record{
 		{name: "cache_bytes", value: strconv.FormatInt(p.CacheBytes, 10)}, number("cache_share", s.share(p.CacheBytes)), number("value", p.Value),
@@ -59,8 +68,8 @@ func (s *Study) answerRecord(a *Answer) record {
 			figures[i].value = ""
 		}
 	}
-	return append(append(append(s.subject(a), textField("status", string(a.Status))), figures...),
-		textField("metric", metric), number("target", target), number("ceiling", s.Ceiling()), flag("exact", a.Exact), number("span_s", span))
+	goal := record{textField("metric", metric), number("target", target), number("ceiling", s.Ceiling()), flag("exact", a.Exact), number("span_s", span)}
+	return slices.Concat(s.subject(a), record{textField("status", string(a.Status))}, figures, goal, s.deployment(), record{textField("setting", s.setting(a))})
 }
 
 func answersCSV(studies []*Study) []byte {
@@ -78,7 +87,7 @@ func curvesCSV(studies []*Study) []byte {
 	for _, s := range studies {
 		for _, a := range s.Answers {
 			for _, p := range a.Curve {
-				records = append(records, append(s.subject(a), s.figures(p)...))
+				records = append(records, slices.Concat(s.subject(a), s.figures(p), s.deployment()))
 			}
 		}
 	}

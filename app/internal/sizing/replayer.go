@@ -69,7 +69,11 @@ func (r *replayer) replay(ctx context.Context, sweep harness.Sweep, wanted [][]i
 func (r *replayer) infinite(ctx context.Context) (result harness.Result, err error) {
 	sweep := r.sweep
 	sweep.Seeds = sweep.Seeds[:1]
-	if sweep.Policies, err = harness.ParsePolicies("fifo"); err != nil {
+	keepsAll := "fifo"
+	if r.study.server.IsNamed() {
+		keepsAll = ownEviction
+	}
+	if sweep.Policies, err = harness.ParsePolicies(keepsAll); err != nil {
 		return result, err
 	}
 	err = r.replay(ctx, sweep, [][]int64{{math.MaxInt64}}, func(_ int, results []harness.Result) { result = results[0] })
@@ -85,7 +89,7 @@ func (r *replayer) grid() (sizes []int64) {
 		}
 		return slices.Compact(slices.Sorted(slices.Values(sizes)))
 	}
-	sizes = []int64{0, content}
+	sizes = []int64{0, content, r.study.ample()}
 	for _, share := range []float64{1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7} {
 		sizes = append(sizes, lrucurve.Round(int64(share*float64(content))))
 	}

@@ -84,7 +84,7 @@ func (s *search) towardsSmallest() []int64 {
 	first := slices.IndexFunc(s.Curve, s.meets)
 	if first < 0 {
 		// A policy that divides its cache may need more than all the content.
-		content := min(s.study.Infinite.ObjectBytes, math.MaxInt64/16)
+		content := min(s.study.ample(), math.MaxInt64/16)
 		rungs := s.untried(slices.Concat(s.study.Grid, []int64{2 * content, 4 * content, 16 * content})...)
 		return rungs[:min(len(rungs), rungsAtOnce)]
 	}
@@ -132,6 +132,7 @@ func (s *search) cheapest() int {
 
 func (s *search) conclude() *Answer {
 	answer, goal := s.Answer, s.study.Goal
+	answer.server = s.study.Infinite.Server
 	chosen := slices.IndexFunc(s.Curve, s.meets)
 	if goal.Prices != nil {
 		chosen, answer.Exact = s.cheapest(), false

@@ -11,14 +11,15 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/internal/engine/tape"
 	"github.com/streamreplay/replay/trace"
 )
 
-// Study is the answers for one trace under one segment length, playout and bandwidth.
+// Study is the answers for one trace under one server, segment length, playout and bandwidth.
 type Study struct {
 	Goal Goal
-	// Infinite is the replay of a cache that stores every miss and never evicts.
+	// Infinite is the replay of the server with no limit on its size.
 	// Its Cell says what the study is of.
 	Infinite harness.Result
 	// Span is the scored part of the trace, if there are prices.
@@ -30,6 +31,7 @@ type Study struct {
 	Grid    []int64
 	Answers []*Answer
 
+	server      server.Spec
 	clockDoubts []answer.Doubt
 }
 
@@ -48,6 +50,7 @@ type Answer struct {
 
 	// replays are those of the size found, one for each seed.
 	replays answer.Entry
+	server  string
 }
 
 // Status says whether a size was found.
@@ -97,22 +100,30 @@ func (s *Study) point(results []harness.Result) Point {
 		p.Value = mean(target.Metric.Value)
 	}
 	if prices := s.Goal.Prices; prices != nil {
-		p.DiskCost = float64(float64(p.CacheBytes) / gigabyte * prices.Disk)
+		p.DiskCost = float64(s.disk(p.CacheBytes) / gigabyte * prices.Disk)
 		p.OriginCost = float64(p.OriginBytes / gigabyte * prices.Origin * (float64(Month) / float64(s.Span)))
 	}
 	return p
 }
 
 // Run sizes each of a sweep's policies, with a study for each combination of its
-// segments, bandwidths and playouts. Progress is only a guess, since the number
+// servers, segments, bandwidths and playouts. Progress is only a guess, since the number
 // of replays is not known ahead.
 func Run(ctx context.Context, t *trace.Trace, sweep harness.Sweep, goal Goal) (studies []*Study, _ error) {
 	if err := sweep.Check(); err != nil {
 		return nil, err
 	}
 	progress := &progress{report: sweep.Progress}
-	for _, variant := range variantsOf(sweep) {
-		r := &replayer{trace: t, sweep: variant, progress: progress, study: &Study{Goal: goal}}
+	sweeps, err := byServer(sweep)
+	if err != nil {
+		return nil, err
+	}
+	var variants []harness.Sweep
+	for _, under := range sweeps {
+		variants = append(variants, variantsOf(under)...)
+	}
+	for _, variant := range variants {
+		r := &replayer{trace: t, sweep: variant, progress: progress, study: &Study{Goal: goal, server: server.Spec(variant.Servers[0])}}
 		if err := r.prepare(ctx); err != nil {
 			return nil, err
 		}

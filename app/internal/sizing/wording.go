@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/render/markdown"
@@ -59,10 +61,7 @@ func (s *Study) describeTo(digits int, size int64) string {
 }
 
 func (a *Answer) label() string {
-	if a.Offline {
-		return a.Policy + " (offline)"
-	}
-	return a.Policy
+	return answer.Entry{{Cell: harness.Cell{Policy: a.Policy, Offline: a.Offline, Server: a.server}}}.Name()
 }
 
 // money has two decimals, or as many as three digits need.
@@ -102,8 +101,12 @@ func (s *Study) answerTable() markdown.Table {
 	} else if metric.Name != origin.Name {
 		table.Header = append(table.Header, origin.Label)
 	}
+	figures := len(table.Header)
+	if s.server.IsNamed() {
+		table.Header = append(table.Header, "Setting")
+	}
 	for _, a := range s.ranked() {
-		p := a.Chosen
+		p, setting := a.Chosen, "-"
 		row := []string{a.label(), s.describe(p.CacheBytes), strconv.FormatInt(p.CacheBytes, 10), metric.Format(value(p)), money(p.DiskCost), money(p.OriginCost), money(p.Cost())}
 		if s.Goal.Prices == nil {
 			row[4] = origin.Format(p.OriginBytes)
@@ -113,8 +116,10 @@ func (s *Study) answerTable() markdown.Table {
 		} else if a.Status != Found {
 			why := map[Status]string{AboveCeiling: "above the ceiling", NotReached: "not reached"}[a.Status]
 			row = []string{a.label(), why, "-", row[3] + " at best", "-", "-", "-"}
+		} else {
+			setting = cmp.Or(s.setting(a), "-")
 		}
-		table.Add(row[:len(table.Header)]...)
+		table.Add(append(row[:figures], setting)[:len(table.Header)]...)
 	}
 	return table
 }
@@ -126,7 +131,7 @@ func (s *Study) costTable() markdown.Table {
 	answers = answers[:min(len(answers), mostColumns)]
 	table := markdown.Table{Header: []string{"Cache"}}
 	for _, a := range answers {
-		table.Header = append(table.Header, a.Policy)
+		table.Header = append(table.Header, strings.TrimSuffix(a.label(), " (offline)"))
 	}
 	for _, size := range s.Grid {
 		if size > 0 && size < s.leastShown() {
@@ -155,12 +160,18 @@ func (s *Study) leastShown() int64 {
 	return least
 }
 
-func (s *Study) remarks() (remarks []string) {
+func (s *Study) remarks() []string {
+	remarks := s.tierRemarks()
 	if target := s.Goal.Target; target != nil {
 		ceiling := target.Metric.Format(s.Ceiling())
-		if target.metBy(s.Ceiling()) {
+		switch met := target.metBy(s.Ceiling()); {
+		case met && s.isModelled():
+			remarks = append(remarks, "With no limit on its size, it would reach "+ceiling+".")
+		case met:
 			remarks = append(remarks, "An infinite cache would reach "+ceiling+".")
-		} else {
+		case s.isModelled():
+			remarks = append(remarks, "The target is above the ceiling: with no limit on its size, it reaches only "+ceiling+". More disk is not the cure; `replay run` shows why the rest is fetched.")
+		default:
 			remarks = append(remarks, "The target is above the ceiling: an infinite cache that stores every miss reaches only "+ceiling+".")
 		}
 		if s.Floor > 0 {
@@ -169,7 +180,7 @@ func (s *Study) remarks() (remarks []string) {
 		for _, a := range s.Answers {
 			above := slices.IndexFunc(a.Curve, func(p Point) bool { return p.CacheBytes > a.Chosen.CacheBytes && !target.metBy(p.Value) })
 			if a.Status == Found && above >= 0 {
-				remarks = append(remarks, fmt.Sprintf("%s is not monotone here: it misses the target again at %s.", a.Policy, s.describe(a.Curve[above].CacheBytes)))
+				remarks = append(remarks, fmt.Sprintf("%s is not monotone here: it misses the target again at %s.", a.label(), s.describe(a.Curve[above].CacheBytes)))
 			}
 		}
 	}
