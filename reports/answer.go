@@ -25,7 +25,10 @@ func (s study) headline() string {
 	if s.HasModels() {
 		ceiling = " One ideal, infinite cache"
 	}
-	text := s.Headline() + ceiling + " would reach a byte-hit ratio of " + byteHitRatio.Format(s.infiniteByteHits()) + "."
+	text := s.Headline()
+	if most := s.infiniteByteHits(); !math.IsNaN(most) {
+		text += ceiling + " would reach a byte-hit ratio of " + byteHitRatio.Format(most) + "."
+	}
 	if s.OfServers && slices.ContainsFunc(s.Results, func(r harness.Result) bool { return r.OriginBytesExpired > 0 }) {
 		text += " A server that saves bytes by a longer lifetime also serves older content."
 	}

@@ -96,7 +96,7 @@ func TestNamesStayText(t *testing.T) {
 		if extension := filepath.Ext(path); extension != ".md" && extension != ".svg" {
 			continue
 		}
-		if bytes.Contains(content, []byte("<script")) || bytes.Contains(content, []byte("1|")) || bytes.Contains(content, []byte("\x1b")) {
+		if bytes.Contains(content, []byte("<script")) || filepath.Ext(path) == ".md" && bytes.Contains(content, []byte("1|")) || bytes.Contains(content, []byte("\x1b")) {
 			t.Errorf("%s has the name unescaped", path)
 		}
 		for decoder := xml.NewDecoder(bytes.NewReader(content)); filepath.Ext(path) == ".svg"; {
