@@ -68,6 +68,7 @@ type asked struct {
 }
 
 func (p *layout) demand() (d demand) {
+	d.segments = make([]asked, 0, len(p.accesses))
 	audienceOf := map[int64]int32{}
 	var totals []int64
 	var audience int32

@@ -57,7 +57,7 @@ func placeBestLayers(cache *policies.Cache, d demand) {
 			worths[i] = append(worths[i], audience.qualityHits(layers.quality(uint8(l))))
 		}
 	}
-	library := quality.Library{Layers: int(layers)}
+	library := quality.Library{Layers: int(layers), Videos: make([]quality.Video, 0, len(d.segments))}
 	library.Reset(len(d.segments))
 	for _, a := range d.segments {
 		top := uint8(len(worths[a.audience]) - 1)

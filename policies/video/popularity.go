@@ -49,11 +49,13 @@ func (p popularity) inverse(l *accessLog) line {
 	return lineFrom(l.latest-p.unit, span*(float64(l.skips)+p.alpha)/(accesses*accesses*(float64(l.rewinds)+p.alpha)))
 }
 
+const unplayedSlope = 0x1p600
+
 // rank is inverse for any log. What was prefetched and never accessed has no
 // popularity, so it ranks beyond all else, the longest in its place first.
 func (p popularity) rank(l *accessLog, now float64) line {
 	if l.accesses == 0 {
-		return lineFrom(now-p.unit, 0x1p600)
+		return lineFrom(now-p.unit, unplayedSlope)
 	}
 	return p.inverse(l)
 }

@@ -17,13 +17,15 @@ import (
 type ranking[ID ~uint32] struct {
 	tournament[ID]
 	count, exactUpTo int
+	// unplayed, if there is one, stands in for the matches of those that it takes.
+	unplayed *unplayedQueue
 
 	// The shortlist, from its tail to its head. An entry counts while its seat is marked listed.
 	listedSeats []uint32
 	listedIDs   []ID
 	callsLeft   int
-	// now and highest are from the last call of top.
-	now, highest float64
+	// highest is from the last call of top.
+	highest float64
 	// state loads what the policy reads of an ID that it evicts, and entrants its match.
 	state    *flat.Prefetcher
 	entrants flat.Prefetcher
@@ -45,7 +47,11 @@ func newRanking[ID ~uint32](seats []uint32, exactUpTo int, state *flat.Prefetche
 
 func (r *ranking[ID]) set(id ID, cost line) {
 	if !r.has(id) {
-		r.count++
+		if r.count++; cost.slope == unplayedSlope && r.unplayed != nil && !r.paused {
+			r.seat(id)
+			r.unplayed.push(segment(id), cost)
+			return
+		}
 	}
 	if r.tournament.set(id, cost); r.paused && cost.at(r.now) >= r.highest {
 		r.highest, r.entrant(r.seats[id]).until = cost.at(r.now), listed
@@ -64,8 +70,14 @@ func (r *ranking[ID]) top(now float64) (ID, line) {
 	switch seats := len(r.matches) / 2; {
 	case !r.paused && r.count > r.exactUpTo && r.count >= seats/4:
 		r.paused, r.callsLeft = true, 0
+		for s, cost, found := r.unplayed.first(); found; s, cost, found = r.unplayed.first() {
+			r.tournament.set(ID(s), cost)
+		}
 	case r.paused && r.count < seats/8:
 		r.resume()
+	}
+	if s, cost, found := r.unplayed.first(); found {
+		return ID(s), cost
 	}
 	if !r.paused {
 		return r.tournament.top(now)

@@ -19,6 +19,9 @@ func (l line) at(now float64) float64 { return l.base + float64(l.slope*now) }
 // (Basch, Guibas and Hershberger's kinetic tournament). Each match remembers
 // until when its result stands, so only those that have lapsed are replayed.
 // Of equal lines, the lowest ID wins.
+//
+// An access usually lowers a line for good. The matches then keep the old one, which
+// can only flatter it, and are put right if it ever reaches the top.
 type tournament[ID ~uint32] struct {
 	// matches is a binary tree with its root at 1, and entrants in its second half.
 	matches []match
@@ -27,6 +30,8 @@ type tournament[ID ~uint32] struct {
 	vacant []uint32
 	// paused says that only the entrants are kept up to date.
 	paused bool
+	// now is the time of the last call of top.
+	now float64
 }
 
 type match struct {
@@ -47,27 +52,47 @@ func (t *tournament[ID]) has(id ID) bool { return t.seats[id] != 0 }
 // set enters an ID, or changes its line.
 func (t *tournament[ID]) set(id ID, cost line) {
 	if !t.has(id) {
-		if len(t.vacant) == 0 {
-			t.grow()
-		}
-		last := len(t.vacant) - 1
-		t.seats[id], t.vacant = t.vacant[last], t.vacant[:last]
+		t.seat(id)
+	} else if old := t.entrant(t.seats[id]); cost.slope <= old.slope && cost.at(t.now) < old.at(t.now) {
+		old.line, old.until = cost, nobody.until
+		return
 	}
 	t.place(t.seats[id], match{cost, nobody.until, uint32(id)})
 }
 
-// remove takes out an ID that has been entered.
+// seat gives an ID a seat, in which it is nobody until it is placed.
+func (t *tournament[ID]) seat(id ID) {
+	if len(t.vacant) == 0 {
+		t.grow()
+	}
+	last := len(t.vacant) - 1
+	t.seats[id], t.vacant = t.vacant[last], t.vacant[:last]
+}
+
+func (t *tournament[ID]) isPlaced(id ID) bool { return t.entrant(t.seats[id]).id != nobody.id }
+
+// remove takes out an ID that has a seat.
 func (t *tournament[ID]) remove(id ID) {
-	t.place(t.seats[id], nobody)
+	if t.isPlaced(id) {
+		t.place(t.seats[id], nobody)
+	}
 	t.vacant, t.seats[id] = append(t.vacant, t.seats[id]), 0
 }
 
 // top returns the highest entrant, which must exist, and its line.
 func (t *tournament[ID]) top(now float64) (ID, line) {
-	if t.matches[1].until < now {
-		replay(t.matches, 1, now)
+	t.now = now
+	for winner := &t.matches[1]; ; {
+		if winner.until < now {
+			replay(t.matches, 1, now)
+		}
+		seat := t.seats[winner.id]
+		entrant := t.entrant(seat)
+		if entrant.line == winner.line {
+			return ID(winner.id), winner.line
+		}
+		t.place(seat, *entrant)
 	}
-	return ID(t.matches[1].id), t.matches[1].line
 }
 
 func (t *tournament[ID]) entrant(seat uint32) *match { return &t.matches[len(t.matches)/2+int(seat)-1] }

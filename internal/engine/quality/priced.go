@@ -1,5 +1,7 @@
 package quality
 
+import "slices"
+
 // priceSearch relaxes the budget into a price for each byte. At any price the
 // videos are independent shortest paths, and their net values plus the price of
 // the budget bound the optimum. The least such bound is at the price where the
@@ -15,6 +17,9 @@ type priceSearch struct {
 	open  []int32
 	path  shortestPath
 	gains [levels]float64
+	// sizes has the bytes of a slot with one layer, with two and so on, for the full size that trySlot last met.
+	sizes    []int64
+	fullSize int64
 }
 
 type pricedPlan struct {
@@ -29,13 +34,17 @@ func (p *pricedPlan) reset(library *Library) {
 
 // adopt takes video v's plan from another.
 func (p *pricedPlan) adopt(from *pricedPlan, v int32, video *Video) {
-	copy(p.layers[video.From:video.To], from.layers[video.From:video.To])
+	if video.To-video.From == 1 { // a call costs more than the rest
+		p.layers[video.From] = from.layers[video.From]
+	} else {
+		copy(p.layers[video.From:video.To], from.layers[video.From:video.To])
+	}
 	p.total = p.total.plus(from.outcomes[v].minus(p.outcomes[v]))
 	p.outcomes[v] = from.outcomes[v]
 }
 
 func (s *priceSearch) solve(library *Library, budget int64) Thinning {
-	s.library, s.open = library, s.open[:0]
+	s.library, s.open, s.sizes = library, slices.Grow(s.open[:0], len(library.Videos)), s.sizes[:0]
 	s.over.reset(library)
 	s.under.reset(library)
 	s.trial.reset(library)
@@ -98,14 +107,22 @@ func (s *priceSearch) try() outcome {
 
 // trySlot is tryVideo for one slot, which is every video of a plain trace.
 func (s *priceSearch) trySlot(video *Video) (best outcome) {
-	t, bestNet := video.From, 0.0
-	s.trial.layers[t] = 0
-	for l := range s.library.Cached[t] {
-		slot := s.library.slot(video, t, l+1)
-		if net := slot.net(s.price); net >= bestNet {
-			best, bestNet, s.trial.layers[t] = slot, net, l+1
+	t, price := video.From, s.price
+	top := int(s.library.Cached[t])
+	if fullSize := s.library.FullSizes[t]; fullSize != s.fullSize {
+		s.sizes, s.fullSize = s.sizes[:0], fullSize
+	}
+	for len(s.sizes) < top {
+		s.sizes = append(s.sizes, s.library.size(t, uint8(len(s.sizes)+1)))
+	}
+	layers, bestNet, weight, worths := 0, 0.0, video.Weight, video.Worths[1:top+1]
+	for l, size := range s.sizes[:top] {
+		slot := outcome{size, float64(weight * worths[l])}
+		if net := slot.net(price); net >= bestNet {
+			best, bestNet, layers = slot, net, l+1
 		}
 	}
+	s.trial.layers[t] = uint8(layers)
 	return best
 }
 
