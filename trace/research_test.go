@@ -34,6 +34,7 @@ func TestResearchTracesCorners(t *testing.T) {
 		{"", "0,a,b:1,5,10,3,get,0\n1,c,1,20,3,get,0\n", "time,object,size\n0,\"a,b:1\",10\n1,c,20\n"},
 		{"", "0,k,1,9,3,get,0\n1,k,1,9,3,set,60\n2,k,1,9,3,get,0\n3,k,1,9,3,set,0\n4,k,1,9,3,get,0\n", "time,object,size,max_age\n0,k,9,\n2,k,9,60\n4,k,9,\n"},
 		{"", "size;op_count;op;key\n9;2;GET;k\nsize;op_count;op;key\n8;1;GET;l\n8;1;SAT;l\n", "time,object,size\n0,k,9\n1,k,9\n2,l,8\n"},
+		{"", "Exported 2024-05-01\n\nkey,op,size,op_count,key_size\nk,GET,9,2,1\n", "time,object,size\n0,k,9\n1,k,9\n"},
 		{"meta-kv", "# cut from a file\n5,k,1,GET,1,9,0,30,11,12\n", "time,object,size,max_age\n5,k,9,30\n"},
 		{"", "1500 REST.GET.OBJECT a 90\n2000 REST.GET.OBJECT a 90 80 99\n", "time,object,size,offset,length\n1.5,a,90,0,90\n2,a,90,80,10\n"},
 		{"arc", "7 2 0 0\n8 1 0 1\n", "time,object,size\n0,7,512\n1,8,512\n2,8,512\n"},

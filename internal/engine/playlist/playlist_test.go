@@ -81,24 +81,41 @@ func FuzzLibrary(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		names := strings.Fields(text)
-		name := func(buffer []byte, i int) []byte { return append(buffer, names[i]...) }
-		positions := make([]int64, len(names))
-		for i := range positions {
-			positions[i] = 1 << 20
+	f.Fuzz(checkLibrary)
+}
+
+func checkLibrary(t *testing.T, text string) {
+	t.Helper()
+	names := strings.Fields(text)
+	name := func(buffer []byte, i int) []byte { return append(buffer, names[i]...) }
+	positions := make([]int64, len(names))
+	for i := range positions {
+		positions[i] = 1 << 20
+	}
+	l := NewLibrary(positions, name)
+	for i := range names {
+		l.Watch(1, int64(i), int64(i)*1e6)
+	}
+	l.Settle()
+	for i := range names {
+		var title string
+		if title, positions[i] = l.Place(i); positions[i] < 0 || title != "" && !strings.ContainsAny(names[i], "0123456789") {
+			t.Errorf("%q is piece %d of %q", names[i], positions[i], title)
 		}
-		l := NewLibrary(positions, name)
-		for i := range names {
-			l.Watch(1, int64(i), int64(i)*1e6)
-		}
-		l.Settle()
-		for i := range names {
-			var title string
-			if title, positions[i] = l.Place(i); positions[i] < 0 || title != "" && !strings.ContainsAny(names[i], "0123456789") {
-				t.Errorf("%q is piece %d of %q", names[i], positions[i], title)
+	}
+	Tracks(positions, name)
+}
+
+func TestDamagedNamesAreStillPlaced(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	parts := strings.Fields("/ / . _ - = ? & ( ) 0 1 720p 90000 20240501t100000 seg Fragments( .ts .mp4 .ism/ audio video media- v1 é \xff 1.2Mbps")
+	for range 5000 {
+		var names strings.Builder
+		for range 30 {
+			if names.WriteString(parts[random.IntN(len(parts))]); random.IntN(8) == 0 {
+				names.WriteByte(' ')
 			}
 		}
-		Tracks(positions, name)
-	})
+		checkLibrary(t, names.String())
+	}
 }

@@ -99,7 +99,8 @@ func (n *name) nameOnlyTracks(words []word) bool {
 		hasCodec, hasSound = hasCodec || w.meaning == codec || w.meaning == soundCodec, hasSound || w.meaning.isSound()
 		// A folder that is a number alone may be a film, as in /media/video/480/.
 		isSuffix := n.lower[w.start-1] != '/'
-		if w.meaning == unknown && !(isNumber && (hasCodec && number < 100 || (hasCodec || isSuffix) && isRateOrHeight(number)) || hasSound && isLanguage(n.at(w))) {
+		isDetail := isNumber && (hasCodec && number < 100 || (hasCodec || isSuffix) && isRateOrHeight(number)) || hasSound && isLanguage(n.at(w))
+		if w.meaning == unknown && !isDetail {
 			return false
 		}
 	}

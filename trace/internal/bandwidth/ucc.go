@@ -57,7 +57,7 @@ func (u ucc) parse(typed string, rateUnit int64) (at time.Time, rate float64, er
 // readUCC shares each second among its rows. Their mean holds across any seconds that are missing after it.
 func readUCC(ctx context.Context, input io.Reader, opening []line, options Options) (File, error) {
 	u, _ := findUCC(opening)
-	units := options.Units.or(Units{time.Second, 1e3})
+	units := options.or(Units{time.Second, 1e3})
 	var flow periods
 	var start, second time.Time
 	var rates []float64

@@ -74,15 +74,27 @@ type Sample struct {
 	Notation field.Notation
 }
 
-// evidenceLines is how many lines must fit a format.
-const evidenceLines = 200
+const (
+	// evidenceLines is how many lines must fit a format.
+	evidenceLines = 200
+	// longestFirstLine is far more than any of them has, and saves trying each on some other file's.
+	longestFirstLine = 16 << 10
+)
 
-// candidates lists the ways that a file could be of this format, going by its first line that is no comment.
+// candidates lists the ways that a file could be of this format, going by a header, which may be under
+// a title, or else by its first line that is no comment.
 func (f *Format) candidates(sample Sample) (layouts []*Layout) {
 	notation := field.Notation{Unit: sample.Notation.Unit, Decimal: sample.Notation.Decimal}
 	var above lines.Line
+	isTop := true
 	for _, line := range sample.Lines[:min(len(sample.Lines), 30)] {
+		if len(line.Text) > longestFirstLine {
+			break
+		}
 		text, isComment := strings.CutPrefix(string(line.Text), "#")
+		if !isTop && strings.ContainsAny(text, "0123456789") {
+			continue
+		}
 		for _, delimiter := range []byte{',', '\t', ';', lines.Spaces} {
 			cells := lines.Split([]byte(text), delimiter)
 			for len(cells) > 1 && cells[len(cells)-1] == "" {
@@ -93,15 +105,15 @@ func (f *Format) candidates(sample Sample) (layouts []*Layout) {
 				if l.takeHeader(cells) {
 					l.above = line
 					return []*Layout{l.complete(sample)}
-				} else if !isComment && l.takeWidth(len(cells)) {
+				} else if isTop && !isComment && l.takeWidth(len(cells)) {
 					layouts = append(layouts, l.complete(sample))
 				}
 			}
 		}
-		if !isComment {
+		isRow := func(l *Layout) bool { return l.try(Sample{Lines: []lines.Line{line}}).failed == 0 }
+		if above, isTop = line, isTop && isComment; slices.ContainsFunc(layouts, isRow) {
 			break
 		}
-		above = line
 	}
 	return layouts
 }

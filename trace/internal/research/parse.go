@@ -175,9 +175,10 @@ func (r *record) set(from column, number int64) error {
 	case ttlRole:
 		r.ttl = max(number, 0)
 	case hitRole:
-		if number == 0 {
+		switch number {
+		case 0:
 			r.traits = rows.LoggedMiss
-		} else if number == 1 {
+		case 1:
 			r.traits = rows.LoggedHit
 		}
 	}
