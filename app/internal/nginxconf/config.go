@@ -22,6 +22,8 @@ type Config struct {
 	Locations []Location
 	// LogFormat is that of the main location's access log, or "" for combined.
 	LogFormat string
+	// LogsSubrequests is set where a log has a line for each slice, besides the request's own.
+	LogsSubrequests bool
 	// Query is the trace.Options.Query that follows from the main location's key.
 	Query string
 	// Warnings name what changes caching and is not modelled.

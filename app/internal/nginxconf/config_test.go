@@ -52,6 +52,7 @@ http {
                     "$status \"$http_range\"";
     access_log /var/log/nginx/short.log short;
     proxy_cache_lock ON;
+    log_subrequest on;
     proxy_cache_valid 404 1m;
     proxy_cache_valid any 5m;
     proxy_set_header Host $host;
@@ -95,7 +96,7 @@ func TestInheritanceAcrossACopiedFolder(t *testing.T) {
 		},
 		LogFormat: `$msec "$request" $status "$http_range"`, Query: "keep",
 	}
-	if c.summary() != want.summary() || c.Warnings != nil {
+	if c.summary() != want.summary() || c.Warnings != nil || !c.LogsSubrequests {
 		t.Errorf("got  %s\nwant %s\n%q", c.summary(), want.summary(), c.Warnings)
 	}
 	if got := c.LogFormatOf([]string{"old/cdn.log.brief.2.gz"}); got != `$remote_addr "$request"` {
@@ -263,7 +264,7 @@ func TestAnEditedCopyStandsAloneAndChangesOnlyItsCache(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := load(t, edited.Text, "video")
-	want := `[keys_zone=64m manager_files=500 inactive=7d] ` +
+	want := `[keys_zone=64m inactive=7d manager_files=500] ` +
 		`[proxy_cache_valid=5m proxy_cache_valid_206=5m proxy_cache_lock=on proxy_cache_min_uses=2 slice=1m] ` +
 		`[proxy_cache_valid=2s proxy_cache_valid_206=2s proxy_cache_lock=on proxy_cache_use_stale=updating slice=1m proxy_ignore_headers=Cache-Control+Set-Cookie]`
 	if got := fmt.Sprint(c.Parameters, c.Locations[0].Parameters, c.Locations[1].Parameters); got != want || c.Warnings != nil {

@@ -22,6 +22,46 @@ type Edited struct {
 	Lines []string
 }
 
+// KeyKeeping returns the main location's key with only some parameters of the query left in it.
+func (c *Config) KeyKeeping(parameters []string) string {
+	key := defaultKey
+	if c != nil {
+		key = c.key(c.cached[0])
+	}
+	kept := ""
+	for _, name := range parameters {
+		kept += "|${arg_" + name + "}"
+	}
+	hasPath := false
+	key = variablePattern.ReplaceAllStringFunc(key, func(variable string) string {
+		switch name := strings.Trim(variable, "${}"); {
+		case name == "request_uri" || name == "uri" || name == "document_uri":
+			hasPath = true
+			return "${uri}" + kept
+		case name == "args" || name == "query_string" || name == "is_args" || strings.HasPrefix(name, "arg_"):
+			return ""
+		}
+		return variable
+	})
+	if !hasPath { // it is hidden in a variable of the user's
+		return "$scheme$proxy_host${uri}" + kept + "$slice_range"
+	}
+	return key
+}
+
+// Files lists the paths that the configuration was read from.
+func (c *Config) Files() []string { return c.main.paths() }
+
+func (s *source) paths() []string {
+	paths := []string{s.path}
+	for _, included := range s.includes {
+		for _, inner := range included.sources {
+			paths = append(paths, inner.paths()...)
+		}
+	}
+	return paths
+}
+
 // splice replaces a stretch of a source's text.
 type splice struct {
 	start, end int
@@ -36,7 +76,7 @@ type editor struct {
 	heading *directive
 }
 
-// Edit returns a changed copy. It fails for a change that would alter more than this cache.
+// Edit returns a changed copy. It fails where a change could make nginx send a wrong body.
 func (c *Config) Edit(settings ...Setting) (Edited, error) {
 	e := &editor{Config: c, splices: map[*source][]splice{}}
 	path := slices.Clone(c.cachePath.args)
@@ -45,8 +85,7 @@ func (c *Config) Edit(settings ...Setting) (Edited, error) {
 			if setting.Name == "keys_zone" {
 				setting.Value = c.Zone + ":" + setting.Value
 			}
-			path = slices.DeleteFunc(path, func(arg string) bool { return strings.HasPrefix(arg, setting.Name+"=") })
-			path = append(path, setting.Name+"="+setting.Value)
+			path = withOption(path, setting)
 		}
 	}
 	if !slices.Equal(path, c.cachePath.args) {
@@ -61,6 +100,17 @@ func (c *Config) Edit(settings ...Setting) (Edited, error) {
 	}
 	whole, _ := e.render(c.main)
 	return Edited{Text: whole, Lines: e.lines}, nil
+}
+
+func withOption(args []string, setting Setting) []string {
+	prefix := setting.Name + "="
+	for i, arg := range slices.Backward(args) {
+		if strings.HasPrefix(arg, prefix) {
+			args[i] = prefix + setting.Value
+			return args
+		}
+	}
+	return append(args, prefix+setting.Value)
 }
 
 func (e *editor) change(s *scope, setting Setting) error {
@@ -115,7 +165,7 @@ func (e *editor) setSlice(s *scope, size string) error {
 	if header == nil {
 		e.extend(s, "proxy_set_header", "Range", "$slice_range")
 	}
-	if whole := e.validFor(s, "200"); whole != "" && whole != e.validFor(s, "206") {
+	if whole := e.validFor(s, "200"); whole != "" && e.validFor(s, "206") == "" && header == nil {
 		e.extend(s, "proxy_cache_valid", "206", whole)
 	}
 	return nil

@@ -19,6 +19,7 @@ func (c *Config) readLogs() error {
 	}
 	for _, s := range c.cached {
 		logs := s.inherited("access_log")
+		c.LogsSubrequests = c.LogsSubrequests || strings.EqualFold(s.value("log_subrequest"), "on")
 		if off := slices.IndexFunc(logs, func(d *directive) bool { return d.args[0] == "off" }); off >= 0 {
 			c.warn(logs[off], "%s is cached but not logged, so the model lacks its requests and the space that they take", s.title())
 			continue

@@ -15,6 +15,7 @@ type Heading string
 // The headings.
 const (
 	Goal     Heading = "Goal"
+	Proxy    Heading = "Proxy"
 	Sweep    Heading = "Sweep"
 	Server   Heading = "Servers and tiers"
 	Workload Heading = "Workload"
@@ -30,7 +31,7 @@ const (
 )
 
 // Headings lists them in the order of help, the common ones first.
-var Headings = []Heading{Goal, Sweep, Server, Workload, Viewers, Output, Quality, Origin, Input, Links, Machine, Cluster, Other}
+var Headings = []Heading{Goal, Proxy, Sweep, Server, Workload, Viewers, Output, Quality, Origin, Input, Links, Machine, Cluster, Other}
 
 const headingKey, wordsKey = "heading", "words"
 

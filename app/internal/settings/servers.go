@@ -18,8 +18,8 @@ import (
 
 // Deployment is the flags that say which servers there are, and what their configurations said.
 type Deployment struct {
-	// Config is that of --server-config, once the sweep has been made.
-	Config *nginxconf.Config
+	// Config is that of --server-config, and ShieldConfig that of --shield-config, once the sweep has been made.
+	Config, ShieldConfig *nginxconf.Config
 	// Warnings name what the configurations do that is not modelled.
 	Warnings []string
 
@@ -117,6 +117,7 @@ func (d *Deployment) applyShield(sweep *harness.Sweep) error {
 	if err != nil {
 		return errors.New(strings.ReplaceAll(err.Error(), "--zone", "--shield-zone"))
 	}
+	d.ShieldConfig = config
 	if shield.Server = &configured[0]; !d.flags.Changed("shield-size") && server.Spec(configured[0]).Capacity() == 0 {
 		shield.Size = sizeOf(config)
 	}
@@ -189,5 +190,6 @@ func (d *Deployment) Reading(options trace.Options, paths []string) trace.Option
 		options.LogFormat = cmp.Or(options.LogFormat, d.Config.LogFormatOf(paths))
 	}
 	options.Query = cmp.Or(options.Query, d.Config.Query)
+	options.Subrequests = options.Subrequests || d.Config.LogsSubrequests
 	return options
 }
