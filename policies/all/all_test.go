@@ -24,6 +24,22 @@ func TestEveryPolicyConforms(t *testing.T) {
 	}
 }
 
+func TestEveryPolicyCanBeToldOfARemoval(t *testing.T) {
+	for _, definition := range policies.All() {
+		sweep := trial.Sweep(t, "--cache-size 10 --policy "+definition.Name+","+definition.Name+":admit=second-hit")
+		for i, spec := range sweep.Policies {
+			sweep.Policies[i].Definition.New = func(cache *policies.Cache, args policies.Args) policies.Policy {
+				policy := spec.Definition.New(cache, args)
+				if _, forgets := policy.(policies.Forgetter); !forgets {
+					t.Errorf("%s is no policies.Forgetter", spec.Text)
+				}
+				return policy
+			}
+		}
+		trial.Must(harness.Run(t.Context(), trial.Text(t, "object,size\na,1\n"), sweep))(t)
+	}
+}
+
 // BenchmarkMillionSegments times every policy on paced video, with a cache of a
 // million one-minute segments, against LRU in the same iteration.
 func BenchmarkMillionSegments(b *testing.B) {
