@@ -32,44 +32,77 @@ type job struct {
 	ceiling *ceiling
 
 	result             Result
+	windows            []Result
 	timings, reference []float64
 	failure            error
 }
 
 func (j *job) isCell() bool { return j != j.ceiling.job }
 
-// replay runs the job once. It returns only the errors that doom the other jobs too.
-func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (err error) {
+// replay runs the batch once. It returns only the errors that doom the other jobs too.
+func (b batch) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (err error) {
+	first := b[0]
 	defer func() {
 		if cause := recover(); cause != nil {
-			if j.failure = (&CellError{j.cell, fmt.Sprint(cause)}); !j.isCell() {
-				err = fmt.Errorf("%s: internal error: %v", j.cell.Trace, cause)
+			for _, j := range b {
+				j.failure = &CellError{j.cell, fmt.Sprint(cause)}
+			}
+			if !first.isCell() {
+				err = fmt.Errorf("%s: internal error: %v", first.cell.Trace, cause)
 			}
 		}
 	}()
-	settings := j.settings
-	var windows []Result
-	if sweep.Window > 0 && j.isCell() {
-		settings.Window = func(index int64, counts proxy.Counts) {
-			j.enlarge(&counts)
-			windows = append(windows, sweep.score(j.cell, &counts))
-			windows[len(windows)-1].WindowStart = float64(index) * sweep.Window.Seconds()
+	var reference float64
+	if first.isTimed(sweep) {
+		first.reel.recording.Wait() // so that the first sample does not compete with it
+		reference = machine.Yardstick()
+	}
+	var cells []proxy.Settings
+	for _, j := range b {
+		cells = append(cells, j.prepare(sweep, reference))
+	}
+	if first.deployment != nil {
+		modelled, err := first.deployment.replay(ctx, first, recorded, cells[0])
+		if err == nil {
+			first.conclude(sweep, recorded, proxy.Outcome{Counts: modelled.Counts.Counts, Notes: modelled.PolicyNotes}, &modelled)
 		}
-	}
-	timed := sweep.Repeat > 1 && j.isCell()
-	if timed {
-		j.reel.recording.Wait() // so that the first sample does not compete with it
-		j.reference = append(j.reference, machine.Yardstick())
-	}
-	outcome, modelled, err := j.play(ctx, recorded, settings)
-	if err != nil {
 		return err
 	}
+	outcomes, err := proxy.ReplayTogether(ctx, recorded, cells, builderOf(first.spec))
+	for i, outcome := range outcomes {
+		b[i].conclude(sweep, recorded, outcome, nil)
+	}
+	if err == nil && first.measuresBound() {
+		first.ceiling.bound, err = bound.Measure(ctx, recorded)
+	}
+	return err
+}
+
+func (j *job) isTimed(sweep *Sweep) bool { return sweep.Repeat > 1 && j.isCell() }
+
+// prepare returns the settings for one run of the job. The reference is the machine's speed just before it.
+func (j *job) prepare(sweep *Sweep, reference float64) proxy.Settings {
+	settings := j.settings
+	if j.windows = nil; sweep.Window > 0 && j.isCell() {
+		settings.Window = func(index int64, counts proxy.Counts) {
+			j.enlarge(&counts)
+			j.windows = append(j.windows, sweep.score(j.cell, &counts))
+			j.windows[len(j.windows)-1].WindowStart = float64(index) * sweep.Window.Seconds()
+		}
+	}
+	if j.isTimed(sweep) {
+		j.reference = append(j.reference, reference)
+	}
+	return settings
+}
+
+// conclude makes the job's result. There is a server's outcome too, unless the cell is one ideal cache.
+func (j *job) conclude(sweep *Sweep, recorded *tape.Tape, outcome proxy.Outcome, modelled *server.Outcome) {
 	grounds := j.basis(recorded.Unscored(), &outcome.Counts)
 	j.enlarge(&outcome.Counts)
 	j.result = sweep.score(j.cell, &outcome.Counts)
-	j.result.Windows, j.result.Basis = windows, grounds
-	if timed {
+	j.result.Windows, j.result.Basis = j.windows, grounds
+	if j.isTimed(sweep) {
 		j.timings = append(j.timings, j.result.Elapsed)
 		sorted := slices.Sorted(slices.Values(j.timings))
 		j.result.Elapsed = (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
@@ -83,20 +116,6 @@ func (j *job) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (er
 		j.result.scoreServer(&modelled.Counts)
 		j.result.Basis.Verdicts, j.result.Notes = modelled.Verdicts, append(j.result.Notes, modelled.Notes...)
 	}
-	if j.measuresBound() {
-		j.ceiling.bound, err = bound.Measure(ctx, recorded)
-	}
-	return err
-}
-
-// play returns a server's outcome too, unless the cell is one ideal cache.
-func (j *job) play(ctx context.Context, recorded *tape.Tape, settings proxy.Settings) (proxy.Outcome, *server.Outcome, error) {
-	if j.deployment == nil {
-		outcome, err := proxy.Replay(ctx, recorded, settings, builderOf(j.spec))
-		return outcome, nil, err
-	}
-	modelled, err := j.deployment.replay(ctx, j, recorded, settings)
-	return proxy.Outcome{Counts: modelled.Counts.Counts, Notes: modelled.PolicyNotes}, &modelled, err
 }
 
 func (j *job) measuresBound() bool {

@@ -39,8 +39,8 @@ func (r *reel) acquire(ctx context.Context) (*tape.Tape, error) {
 	return r.tape, r.err
 }
 
-func (r *reel) release() {
-	if r.runsLeft.Add(-1) == 0 {
+func (r *reel) release(runs int) {
+	if r.runsLeft.Add(-int64(runs)) == 0 {
 		r.close()
 	}
 }

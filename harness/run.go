@@ -153,12 +153,13 @@ func (r *runner) runWave(outer context.Context, reels []*reel) error {
 		var group errgroup.Group
 		group.SetLimit(r.sweep.Workers)
 		for _, reel := range reels {
-			for _, job := range reel.jobs {
-				if round >= r.rounds(job) || r.room != nil && r.room.Acquire(ctx, job.memory) != nil {
+			// A job's memory is known only for itself alone.
+			for _, jobs := range reel.batches(r.room == nil, r.sweep.Workers) {
+				if round >= r.rounds(jobs[0]) || r.room != nil && r.room.Acquire(ctx, jobs[0].memory) != nil {
 					continue
 				}
 				group.Go(func() error {
-					if err := r.runJob(ctx, job, round); err != nil {
+					if err := r.runBatch(ctx, jobs, round); err != nil {
 						cancel(err)
 					}
 					return nil
@@ -172,23 +173,26 @@ func (r *runner) runWave(outer context.Context, reels []*reel) error {
 	return nil
 }
 
-func (r *runner) runJob(ctx context.Context, j *job, round int) error {
-	if err := r.replay(ctx, j); err != nil || j.failure != nil || round+1 < r.rounds(j) {
+func (r *runner) runBatch(ctx context.Context, jobs batch, round int) error {
+	if err := r.replay(ctx, jobs); err != nil || jobs[0].failure != nil || round+1 < r.rounds(jobs[0]) {
 		return err
 	}
-	for _, complete := range j.ceiling.finish(j) {
-		if r.sweep.Done == nil {
-			continue
-		}
-		if err := r.sweep.Done(complete.index, complete.result); err != nil {
-			return err
+	for _, j := range jobs {
+		for _, complete := range j.ceiling.finish(j) {
+			if r.sweep.Done == nil {
+				continue
+			}
+			if err := r.sweep.Done(complete.index, complete.result); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (r *runner) replay(ctx context.Context, j *job) error {
-	defer j.reel.release()
+func (r *runner) replay(ctx context.Context, jobs batch) error {
+	j := jobs[0]
+	defer j.reel.release(len(jobs))
 	if r.room != nil {
 		defer r.room.Release(j.memory)
 		defer runtime.GC() // so that the next job reuses this one's memory
@@ -200,5 +204,5 @@ func (r *runner) replay(ctx context.Context, j *job) error {
 	if err != nil {
 		return err
 	}
-	return j.replay(ctx, r.sweep, recorded)
+	return jobs.replay(ctx, r.sweep, recorded)
 }

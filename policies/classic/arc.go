@@ -3,14 +3,16 @@ package classic
 import (
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "arc",
-		Summary: "Splits the cache between segments seen once and seen again, and moves the split by hits on its ghosts.",
-		Source:  "Megiddo and Modha, FAST 2003",
+		Name:        "arc",
+		Summary:     "Splits the cache between segments seen once and seen again, and moves the split by hits on its ghosts.",
+		Source:      "Megiddo and Modha, FAST 2003",
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
 			p, places := &arc{cache: cache, seenAgain: flat.NewBits(cache.Segments())}, order.NewPlaces(cache)
 			for _, side := range []*arcSide{&p.recent, &p.frequent} {
@@ -28,6 +30,8 @@ type arc struct {
 	seenAgain        flat.Bits
 	recentBytes      int64
 	target           float64 // for recentBytes
+
+	blockwise.ARC
 }
 
 type arcSide struct {

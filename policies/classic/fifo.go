@@ -2,16 +2,18 @@ package classic
 
 import (
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "fifo",
-		Summary: "Evicts the segment stored longest ago.",
-		Source:  "Belady, 1966",
+		Name:        "fifo",
+		Summary:     "Evicts the segment stored longest ago.",
+		Source:      "Belady, 1966",
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
-			return &fifo{cache, order.NewRing(order.ReadsSize(cache))}
+			return &fifo{cache: cache, queue: order.NewRing(order.ReadsSize(cache))}
 		},
 	})
 }
@@ -19,6 +21,8 @@ func init() {
 type fifo struct {
 	cache *policies.Cache
 	queue order.Ring
+
+	blockwise.FIFO
 }
 
 func (p *fifo) Hit(segment) {}

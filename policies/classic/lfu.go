@@ -3,14 +3,16 @@ package classic
 import (
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "lfu",
-		Summary: "Evicts the segment hit least while held, and of those the least recent.",
-		Source:  "Aho, Denning and Ullman, 1971",
+		Name:        "lfu",
+		Summary:     "Evicts the segment hit least while held, and of those the least recent.",
+		Source:      "Aho, Denning and Ullman, 1971",
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
 			return &lfu{
 				cache: cache, fresh: order.NewRing(order.ReadsSize(cache)),
@@ -28,6 +30,8 @@ type lfu struct {
 	proven order.Heap
 	wasHit flat.Bits
 	ranks  []order.Rank // hits, then the latest hit
+
+	blockwise.LFU
 }
 
 func (p *lfu) Hit(s segment) {

@@ -2,16 +2,18 @@ package classic
 
 import (
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "lru",
-		Summary: "Evicts the segment used least recently.",
-		Source:  "Mattson, Gecsei, Slutz and Traiger, 1970",
+		Name:        "lru",
+		Summary:     "Evicts the segment used least recently.",
+		Source:      "Mattson, Gecsei, Slutz and Traiger, 1970",
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
-			return &lru{cache, order.NewList(order.NewPlaces(cache), order.ReadsSize(cache))}
+			return &lru{cache: cache, byUse: order.NewList(order.NewPlaces(cache), order.ReadsSize(cache))}
 		},
 	})
 }
@@ -19,6 +21,8 @@ func init() {
 type lru struct {
 	cache *policies.Cache
 	byUse order.List
+
+	blockwise.LRU
 }
 
 func (p *lru) Hit(s segment) { p.byUse.Refresh(s) }

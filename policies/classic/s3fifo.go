@@ -2,6 +2,7 @@ package classic
 
 import (
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
@@ -9,16 +10,18 @@ func init() {
 	small := policies.Float("small", 0.1, 0, 1, "the probation queue's share of the cache")
 	threshold := policies.Int("threshold", 2, 1, maxS3Hits, "hits in probation that earn a place in the main queue")
 	policies.Register(policies.Definition{
-		Name:       "s3fifo",
-		Summary:    "A small FIFO weeds out segments used once; a main FIFO keeps the rest; a ghost FIFO readmits mistakes.",
-		Source:     "Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023",
-		Parameters: []policies.Parameter{small, threshold},
+		Name:        "s3fifo",
+		Summary:     "A small FIFO weeds out segments used once; a main FIFO keeps the rest; a ghost FIFO readmits mistakes.",
+		Source:      "Yang, Zhang, Qiu, Yue and Rashmi, SOSP 2023",
+		Parameters:  []policies.Parameter{small, threshold},
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
-			mainShare := cache.Capacity() - portion(cache.Capacity(), small.Of(args))
+			mainShare := func(capacity int64) int64 { return capacity - portion(capacity, small.Of(args)) }
 			return &s3fifo{
-				cache: cache, threshold: uint8(threshold.Of(args)), mainShare: mainShare,
+				cache: cache, threshold: uint8(threshold.Of(args)), mainShare: mainShare(cache.Capacity()),
 				small: order.NewRing(order.ReadsState(cache)), main: order.NewRing(order.ReadsState(cache)),
 				ghosts: order.NewGhosts(cache, order.NewPlaces(cache)), hits: policies.PerSegment[uint8](cache),
+				S3FIFO: blockwise.S3FIFO{MainShare: mainShare, Threshold: uint8(threshold.Of(args))},
 			}
 		},
 	})
@@ -33,6 +36,8 @@ type s3fifo struct {
 	hits                  []uint8
 	threshold             uint8
 	smallBytes, mainShare int64
+
+	blockwise.S3FIFO
 }
 
 func (p *s3fifo) Hit(s segment) { p.hits[s] = min(p.hits[s]+1, maxS3Hits) }

@@ -3,17 +3,19 @@ package classic
 import (
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/internal/blockwise"
 	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "sieve",
-		Summary: "A hand sweeps from old to new, evicting what was not hit and leaving the rest in place.",
-		Source:  "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
+		Name:        "sieve",
+		Summary:     "A hand sweeps from old to new, evicting what was not hit and leaving the rest in place.",
+		Source:      "Zhang, Yang, Yue, Vigfusson and Rashmi, NSDI 2024",
+		SizesAtOnce: blockwise.Sizes,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
 			lookahead := order.ReadsSize(cache)
-			return &sieve{cache, order.NewRing(lookahead), order.NewRing(lookahead), flat.NewBits(cache.Segments())}
+			return &sieve{cache: cache, passed: order.NewRing(lookahead), ahead: order.NewRing(lookahead), visited: flat.NewBits(cache.Segments())}
 		},
 	})
 }
@@ -23,6 +25,8 @@ type sieve struct {
 	cache         *policies.Cache
 	passed, ahead order.Ring
 	visited       flat.Bits
+
+	blockwise.Sieve
 }
 
 func (p *sieve) Hit(s segment) { p.visited.Set(uint32(s)) }

@@ -42,12 +42,12 @@ func remove(cache *policies.Cache, policy policies.Forgetter, s policies.Segment
 	cache.Evict(s)
 }
 
-// forgets finds out whether a spec's policy is a Forgetter, which takes a cell to build it in.
-func forgets(ctx context.Context, spec policies.Spec) (is bool, err error) {
+// implements finds out whether a spec's policy has some optional methods, which takes a cell to build it in.
+func implements[Role policies.Policy](ctx context.Context, spec policies.Spec) (is bool, err error) {
 	build := spec.Definition.New
 	spec.Definition.New = func(cache *policies.Cache, args policies.Args) policies.Policy {
 		policy := build(cache, args)
-		_, is = policy.(policies.Forgetter)
+		_, is = policy.(Role)
 		return policy
 	}
 	_, err = trial{spec, workload{name: "short", sweep: sweepOf("whole")}, loopObjectBytes}.decisions(ctx, loop(40))
@@ -56,7 +56,7 @@ func forgets(ctx context.Context, spec policies.Spec) (is bool, err error) {
 
 // checkForgetting relies on the cache itself to refuse the eviction of what was forgotten.
 func checkForgetting(ctx context.Context, spec policies.Spec, workloads []workload) error {
-	if is, err := forgets(ctx, spec); err != nil || !is {
+	if is, err := implements[policies.Forgetter](ctx, spec); err != nil || !is {
 		return err
 	}
 	var failures []error

@@ -20,6 +20,7 @@ import (
 // for the same seed, evict nothing for a segment too large to store, and,
 // unless it is offline, decide the same when the trace's future is cut off.
 // A policies.Forgetter must also bear removals at random, and use their space again.
+// A policies.BlockPolicy must give the same figures by blocks as by Hit and Miss.
 func Run(t *testing.T, policy string) {
 	t.Helper()
 	spec, err := policies.Parse(policy)
@@ -47,7 +48,7 @@ func check(ctx context.Context, spec policies.Spec) error {
 			}
 		}
 	}
-	return errors.Join(append(failures, checkOversized(ctx, spec), checkForgetting(ctx, spec, all))...)
+	return errors.Join(append(failures, checkOversized(ctx, spec), checkForgetting(ctx, spec, all), checkBlocks(ctx, spec, all))...)
 }
 
 type trial struct {

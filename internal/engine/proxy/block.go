@@ -58,6 +58,9 @@ func (t *Tally) Evict(size uint32) {
 	t.evictions++
 }
 
+// SegmentsOf returns the number of segments in the trace that a block is of.
+func SegmentsOf(b *Block) int { return len(b.lead.cache.sizes) }
+
 // Ahead returns the accesses from a block's first on, as far as they have been read, with their times in microseconds.
 func Ahead(b *Block) (segments []Segment, times []int64) {
 	read := b.lead.cache.block

@@ -1,0 +1,101 @@
+package blockwise
+
+import (
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/policies"
+	"github.com/streamreplay/replay/policies/order"
+)
+
+// LFU is the twin of lfu. A segment's hits in a cache are its accesses since it was
+// stored there, so one count serves every cache.
+type LFU struct {
+	table[lfuState]
+	caches [Sizes]lfuCache
+}
+
+type lfuState struct {
+	// accesses is their number, above a byte for the caches that hold the segment.
+	accesses uint64
+	latest   uint64
+}
+
+// lfuEntry is a held segment, and its accesses when stored.
+type lfuEntry struct {
+	segment policies.Segment
+	size    uint32
+	before  uint64
+}
+
+type lfuCache struct {
+	fresh  []lfuEntry // from head on
+	head   int
+	proven order.Heap // of indexes into slots
+	slots  []lfuEntry
+	vacant []policies.Segment
+}
+
+// PlayBlock is that of policies.BlockPolicy.
+func (p *LFU) PlayBlock(b *policies.Block) {
+	p.open(b)
+	states, all := p.states, allOf(b)
+	for i, s := range b.Segments {
+		loadAhead(&p.prefetcher, b.Segments, i)
+		size, accesses := b.Sizes[i], states[s].accesses+1<<8
+		b.Missed[i] = all &^ uint8(accesses)
+		stored := b.Missed[i] & storing(b, all, size)
+		states[s] = lfuState{accesses | uint64(stored), uint64(b.First) + uint64(i)}
+		for c := range each(stored) {
+			cache, own := &b.Caches[c], &p.caches[c]
+			for !cache.Fits(size) {
+				victim := p.victim(own)
+				states[victim.segment].accesses &^= 1 << c
+				cache.Evict(victim.size)
+			}
+			cache.Store(size)
+			if len(own.fresh) == cap(own.fresh) {
+				own.slide()
+			}
+			own.fresh = append(own.fresh, lfuEntry{s, size, accesses >> 8})
+		}
+	}
+}
+
+func (own *lfuCache) slide() {
+	const leastRoom = 256
+	waiting, room := own.fresh[own.head:], own.fresh
+	if len(waiting) >= len(room)/2 {
+		room = flat.Make[lfuEntry](2*len(waiting) + leastRoom)
+	}
+	own.fresh, own.head = room[:copy(room, waiting)], 0
+}
+
+func (p *LFU) rank(entry lfuEntry) order.Rank {
+	state := &p.states[entry.segment]
+	return order.Rank{Major: state.accesses>>8 - entry.before, Minor: state.latest}
+}
+
+func (p *LFU) victim(own *lfuCache) lfuEntry {
+	for own.head < len(own.fresh) {
+		oldest := own.fresh[own.head]
+		own.head++
+		rank := p.rank(oldest)
+		if rank.Major == 0 {
+			return oldest
+		}
+		own.proven.Push(own.occupy(oldest), rank)
+	}
+	own.proven.Settle(func(slot policies.Segment) order.Rank { return p.rank(own.slots[slot]) })
+	slot := own.proven.Pop().Segment
+	own.vacant = append(own.vacant, slot)
+	return own.slots[slot]
+}
+
+func (own *lfuCache) occupy(entry lfuEntry) (slot policies.Segment) {
+	if last := len(own.vacant) - 1; last >= 0 {
+		slot, own.vacant = own.vacant[last], own.vacant[:last]
+	} else {
+		slot, own.slots = policies.Segment(len(own.slots)), flat.Grow(own.slots, len(own.slots)+1)
+	}
+	own.slots[slot] = entry
+	return slot
+}
