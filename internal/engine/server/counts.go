@@ -43,9 +43,9 @@ func (c *Counts) chargeBytes(body int64, why Reason) {
 	c.wrapped |= c.OriginBytes
 }
 
-func judge(v *basis.Verdicts, r *request, isHit bool) {
-	logged := r.Flags&tape.LoggedHit != 0
-	if r.Flags&firstSight != 0 && !isHit {
+func judge(v *basis.Verdicts, flags tape.AskFlags, isHit bool) {
+	logged := flags&tape.LoggedHit != 0
+	if flags&firstSight != 0 && !isHit {
 		v.FirstSights++
 		v.FirstSightHits += one(logged)
 		return
@@ -111,30 +111,31 @@ func (t *tally) hold(space int64) {
 	t.counts.PeakBytesHeld = max(t.counts.PeakBytesHeld, t.bytesHeld)
 }
 
-func (r *replay) score(done *request, isHit bool, source *request) {
-	c := &r.counts
+// count scores an access, but for any wait.
+func (t *tally) count(ask *tape.Ask, isHit bool, startBytes int64) {
+	c := &t.counts
 	c.Accesses++
-	r.flagsScored |= done.Flags
-	if c.Bytes += done.Bytes; isHit {
-		c.BytesHit += done.Bytes
+	c.Viewings += min(startBytes, 1)
+	if c.Bytes += ask.Bytes; isHit {
+		c.BytesHit += ask.Bytes
 		c.QualityHits++
 	} else {
 		c.Misses++
 	}
-	if done.Flags&tape.BeginsRow != 0 && done.Flags&(tape.LoggedHit|tape.LoggedMiss) != 0 {
-		judge(&r.verdicts, done, isHit)
+	if t.flagsScored |= ask.Flags; ask.Flags&tape.BeginsRow != 0 && ask.Flags&(tape.LoggedHit|tape.LoggedMiss) != 0 {
+		judge(&t.verdicts, ask.Flags, isHit)
 	}
-	if done.startBytes == 0 {
-		return
-	}
-	if c.Viewings++; source == nil && r.now == done.arrived {
+}
+
+func (r *replay) score(done *request, isHit bool, source *request) {
+	if r.count(&done.Ask, isHit, done.startBytes); done.startBytes == 0 || source == nil && r.now == done.arrived {
 		return
 	}
 	wait := r.now - done.arrived
 	if source != nil {
 		wait = max(0, r.traffic.startsAt(source, done, r.now)-done.arrived)
 	}
-	c.DelayedStarts++
+	r.counts.DelayedStarts++
 	if r.waits.add(wait); r.settings.Window != nil {
 		r.windowWaits.add(wait)
 	}
@@ -143,7 +144,7 @@ func (r *replay) score(done *request, isHit bool, source *request) {
 // closed returns counts with the edges' state and the startup delays added.
 func (r *replay) closed(counts proxy.Counts, waits waits) proxy.Counts {
 	for _, edge := range r.edges {
-		if counts.SegmentsHeld += edge.count; edge.policy != nil {
+		if counts.SegmentsHeld += edge.segments; edge.policy != nil {
 			counts.SegmentsHeld += edge.policy.SegmentsHeld()
 		}
 	}

@@ -139,6 +139,3 @@ func (l *Layout) segmentsOf(object int64) (first, end segment) {
 	first = c.FirstOfObject(object)
 	return first, first + segment((c.Objects.Size[object]-1)/c.SegmentBytes(object)+1)
 }
-
-// plainAsk asks for all of a segment.
-func (l *Layout) plainAsk(s segment) tape.Ask { return tape.Ask{Bytes: l.Catalog.Sizes[s]} }

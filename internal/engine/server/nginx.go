@@ -76,7 +76,7 @@ type manager struct {
 }
 
 func newManager(t *tier) keeper {
-	m := &manager{nginxSettings: t.rules[0].nginx, tier: t, queue: newQueue(t.entries), isAsleep: true}
+	m := &manager{nginxSettings: t.rules[0].nginx, tier: t, queue: newQueue(t), isAsleep: true}
 	m.mostKeys = m.keys
 	return m
 }
@@ -104,7 +104,7 @@ func (m *manager) looked(s segment) {
 func (m *manager) load() {
 	m.loaded = true
 	var files []segment
-	for s := m.queue.oldest(); s != m.queue.end; s = m.entries[s].newer {
+	for s := range m.queue.all() {
 		if m.entries[s].state&stored != 0 {
 			files = append(files, s)
 		}
@@ -174,12 +174,20 @@ func (m *manager) removeIdle(left *int64) int64 {
 
 // removeOldest passes over the first few keys that are in use.
 func (m *manager) removeOldest() bool {
-	const tries = 20
-	for s, try := m.queue.oldest(), 0; s != m.queue.end && try < tries; s, try = m.entries[s].newer, try+1 {
-		if m.entries[s].fetches == 0 {
-			m.remove(s, Evicted)
-			return true
+	if m.queue.count == 0 {
+		return false
+	}
+	victim, tries := m.queue.oldest(), 20
+	if m.entries[victim].fetches > 0 {
+		for victim = range m.queue.all() {
+			if tries--; tries == 0 || m.entries[victim].fetches == 0 {
+				break
+			}
 		}
 	}
-	return false
+	if m.entries[victim].fetches > 0 {
+		return false
+	}
+	m.remove(victim, Evicted)
+	return true
 }

@@ -6,6 +6,7 @@ package server
 import (
 	"context"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/streamreplay/replay/internal/base/flat"
@@ -40,7 +41,7 @@ type request struct {
 	tape.Ask
 	id      requestID
 	segment segment
-	tier    *tier
+	tier    uint16
 	arrived int64
 	// startBytes must come before playback begins, if the request starts a viewing.
 	startBytes int64
@@ -65,9 +66,8 @@ const (
 )
 
 type event struct {
-	tier    *tier
 	request requestID
-	segment segment
+	tier    uint16
 	kind    eventKind
 }
 
@@ -83,14 +83,17 @@ type replay struct {
 
 	// Expiries are many and far off, so they are kept out of the way of the rest.
 	agenda, expiries flat.Agenda[event]
-	events           int64
-	requests         []*request // by id, from 1
-	spare            []requestID
+	// nextDue is no later than the first of either.
+	nextDue, events int64
+	requests        []*request // by id, from 1
+	spare           []requestID
 	// ready is the followers and parents whose turn has come.
 	ready []event
 	// latest is the client's request before the one in hand, while it is under way.
 	latest requestID
 	inHand proxy.Access
+	// plain stands for every ask of a tape that has none.
+	plain tape.Ask
 
 	isSimple, scoring, rehearsing bool
 	tally
@@ -163,22 +166,31 @@ func (r *replay) settleAll(atOnce bool) {
 func (r *replay) schedule(time int64, e event) {
 	r.events++
 	r.agenda.Push(flat.Due[event]{Time: time, Order: r.events, Item: e})
+	r.nextDue = min(r.nextDue, time)
 }
 
 // advance does all that is due up to a time.
 func (r *replay) advance(to int64) {
+	if r.nextDue <= to {
+		r.catchUpTo(to)
+	}
+	r.now = max(r.now, to)
+}
+
+func (r *replay) catchUpTo(to int64) {
 	for {
 		next := &r.agenda
 		if len(r.expiries) > 0 && (len(r.agenda) == 0 || r.expiries[0].Time < r.agenda[0].Time) {
 			next = &r.expiries
 		}
-		if len(*next) == 0 || (*next)[0].Time > to {
-			r.now = max(r.now, to)
+		if r.nextDue = math.MaxInt64; len(*next) > 0 {
+			r.nextDue = (*next)[0].Time
+		}
+		if r.nextDue > to {
 			return
 		}
-		due := next.Pop()
-		r.now = max(r.now, due.Time)
-		r.happen(due.Item)
+		r.now = max(r.now, r.nextDue)
+		r.happen(next.Pop().Item)
 		r.serveReady()
 	}
 }
@@ -186,13 +198,13 @@ func (r *replay) advance(to int64) {
 func (r *replay) happen(e event) {
 	switch waiting := r.requests[e.request]; e.kind {
 	case arrival:
-		waiting.tier.arrive(waiting)
+		r.tiers[waiting.tier].arrive(waiting)
 	case lookAgain:
-		waiting.tier.serve(waiting)
+		r.tiers[waiting.tier].serve(waiting)
 	case keeperRound:
-		e.tier.keeper.round()
+		r.tiers[e.tier].keeper.round()
 	case expiry:
-		e.tier.time(e.segment, &e.tier.entries[e.segment])
+		r.tiers[e.tier].expire(r.now)
 	}
 }
 
@@ -208,21 +220,22 @@ func (r *replay) serveReady() {
 	}
 }
 
-func (r *replay) newRequest(t *tier, s segment, ask tape.Ask) *request {
+func (r *replay) newRequest(t *tier, s segment, ask *tape.Ask) *request {
 	if len(r.spare) == 0 {
 		r.spare, r.requests = append(r.spare, requestID(len(r.requests))), append(r.requests, new(request))
 	}
 	id := r.spare[len(r.spare)-1]
 	r.spare = r.spare[:len(r.spare)-1]
 	made := r.requests[id]
-	made.Ask, made.id, made.segment, made.tier, made.arrived, made.startBytes = ask, id, s, t, r.now, 0
+	made.Ask = *ask
+	made.id, made.segment, made.tier, made.arrived, made.startBytes = id, s, t.index, r.now, 0
 	made.follower, made.parent, made.waiters = 0, 0, 0
 	return made
 }
 
 // finish ends a request. If it had to wait for a fetch, that is the source.
 func (r *replay) finish(done *request, isHit bool, source *request) {
-	if done.tier.isEdge && done.Flags&(tape.Scored|tape.NotModified|background) == tape.Scored {
+	if r.tiers[done.tier].isEdge && done.Flags&(tape.Scored|tape.NotModified|background) == tape.Scored {
 		r.score(done, isHit, source)
 	}
 	if done.follower != 0 {
@@ -309,21 +322,27 @@ func (r *replay) playBefore(rest *tape.Block, i int) {
 }
 
 func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
-	var next *request
-	if len(rest.Asks) > 0 {
-		next = r.newRequest(r.edges[rest.Asks[i].Edge], s, rest.Asks[i])
-		if len(rest.Starts) > 0 && int(rest.Starts[0].Index) == i {
-			next.startBytes, rest.Starts = max(1, rest.Starts[0].Bits/8), rest.Starts[1:]
-		}
-	} else {
-		next = r.newRequest(r.edges[0], s, r.edges[0].plainAsk(s))
+	edge, ask, startBytes := r.edges[0], &r.plain, int64(0)
+	if len(rest.Asks) == 0 {
+		r.plain.Bytes = edge.Catalog.Sizes[s]
+	} else if ask = &rest.Asks[i]; ask.Edge > 0 {
+		edge = r.edges[ask.Edge]
 	}
-	if r.scoring {
-		if next.Flags |= tape.Scored; r.isSimple {
-			next.startBytes = min(next.Bytes, tape.StartupBytes)
-		}
+	if r.isSimple {
+		startBytes = min(ask.Bytes, tape.StartupBytes)
+	} else if len(rest.Starts) > 0 && int(rest.Starts[0].Index) == i {
+		startBytes, rest.Starts = max(1, rest.Starts[0].Bits/8), rest.Starts[1:]
 	}
-	edge := next.tier
+	if edge.policy == nil && (r.latest == 0 || ask.Flags&tape.Follows == 0) && edge.hitsAtOnce(s, ask) {
+		if r.latest = 0; r.scoring {
+			r.count(ask, true, startBytes)
+		}
+		return
+	}
+	next := r.newRequest(edge, s, ask)
+	if next.startBytes = startBytes; r.scoring {
+		next.Flags |= tape.Scored
+	}
 	if edge.policy != nil {
 		r.inHand = proxy.Access{Tick: rest.First + int64(i)}
 		if len(rest.Next) > 0 {
@@ -351,7 +370,7 @@ func (r *replay) playSignal(signal *tape.Signal) {
 	if signal.Flags&tape.NotModified != 0 {
 		edge := r.edges[signal.Edge]
 		first, _ := edge.segmentsOf(signal.Object)
-		edge.serve(r.newRequest(edge, first, signal.Ask))
+		edge.serve(r.newRequest(edge, first, &signal.Ask))
 		r.serveReady()
 		return
 	}

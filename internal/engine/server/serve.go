@@ -22,6 +22,16 @@ const (
 
 const lockPoll = second / 2
 
+// hitsAtOnce is serve for the commonest request, where there is no policy. It does nothing for any other.
+func (t *tier) hitsAtOnce(s segment, ask *tape.Ask) bool {
+	e := &t.entries[s]
+	if e.state&(stored|unconfirmed) != stored || t.now >= e.expires || t.rulesOf(s).lifetime(ask) == unset {
+		return false
+	}
+	t.keeper.looked(s)
+	return true
+}
+
 // serve answers a request, or starts what will.
 func (t *tier) serve(r *request) {
 	s, e, rules := r.segment, &t.entries[r.segment], t.rulesOf(r.segment)
@@ -101,7 +111,7 @@ func (t *tier) refresh(r *request, e *entry, lifetime int64) {
 	case servesStale && e.fetches > 0:
 		t.hit(r, e)
 	case servesStale && rules.refreshesBehindStale:
-		behind := t.newRequest(t, r.segment, r.Ask)
+		behind := t.newRequest(t, r.segment, &r.Ask)
 		behind.Flags |= background | told
 		t.hit(r, e)
 		e.setReason(Expired)
@@ -309,7 +319,7 @@ func (t *tier) askShield(r *request) {
 	var head, previous *request
 	for s, left := first, r.body; head == nil || s <= last; s++ {
 		ask.Bytes = min(left, step-ask.Offset%step)
-		part := t.newRequest(t.shield, s, ask)
+		part := t.newRequest(t.shield, s, &ask)
 		if part.Flags&tape.WithHeaders != 0 && part.Bytes > 0 {
 			part.Bytes += t.shield.rules[0].loggedHeaders // as a log would have them
 		}

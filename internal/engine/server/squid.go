@@ -49,7 +49,7 @@ type rank struct {
 }
 
 func newSweeper(t *tier) keeper {
-	s := &sweeper{squidSettings: t.rules[0].squid, tier: t, queue: newQueue(t.entries), age: 1}
+	s := &sweeper{squidSettings: t.rules[0].squid, tier: t, queue: newQueue(t), age: 1}
 	if s.replacement != "lru" {
 		s.ranks = flat.Make[rank](len(t.entries))
 	}

@@ -15,9 +15,8 @@ type entry struct {
 	version uint32
 	// leader is the latest fetch under way that others may wait for, or 0.
 	leader requestID
-	// These three are the keeper's.
-	older, newer segment
-	stamp        uint32
+	// These two are the keeper's.
+	place, stamp uint32
 
 	fetches uint8 // under way, counted as far as they fit
 	uses    uint8
@@ -74,21 +73,25 @@ type tier struct {
 	*Layout
 	rules    []rules // by location
 	capacity int64
-	// held is the space that the keeper accounts for, and count its segments.
-	held, count int64
-	// entries has the catalogue's segments, then the strangers, then the end of a queue.
+	// held is the space that the keeper accounts for, in that many segments.
+	held, segments int64
+	// entries has the catalogue's segments, then the strangers.
 	entries []entry
 	keeper  keeper
 	policy  *proxy.Driver // nil under the server's own eviction
 	shield  *tier
-	isEdge  bool
-	ahead   flat.Prefetcher
+	index   uint16 // in tiers
+	// expiring has the segments to look at again, by the tick at which to.
+	expiring map[int64]*[]segment
+	isEdge   bool
+	ahead    flat.Prefetcher
 }
 
 func (r *replay) newTier(settings *Tier) *tier {
 	layout, model := settings.Layout, settings.Layout.spec.Model()
 	t := &tier{replay: r, Layout: layout, rules: layout.allRules, capacity: max(0, settings.Capacity-model.reserved), keeper: bystander{}}
-	t.entries = flat.Make[entry](len(layout.Catalog.Sizes) + int(r.traffic.summary.Strangers) + 1)
+	t.index, t.expiring = uint16(len(r.tiers)), map[int64]*[]segment{}
+	t.entries = flat.Make[entry](len(layout.Catalog.Sizes) + int(r.traffic.summary.Strangers))
 	flat.Track(&t.ahead, t.entries)
 	flat.Track(&t.ahead, layout.Catalog.Sizes)
 	if settings.Build != nil {
@@ -114,7 +117,7 @@ func (t *tier) decidedByPolicy(s segment) bool {
 	return t.policy != nil && int(s) < len(t.Catalog.Sizes)
 }
 
-func (t *tier) wakeAt(time int64) { t.schedule(time, event{kind: keeperRound, tier: t}) }
+func (t *tier) wakeAt(time int64) { t.schedule(time, event{kind: keeperRound, tier: t.index}) }
 
 // put stores what a fetch has brought, in place of any older copy.
 func (t *tier) put(r *request) {
@@ -148,7 +151,7 @@ func (t *tier) put(r *request) {
 }
 
 func (t *tier) occupy(space, count int64) {
-	t.held, t.count = t.held+space, t.count+count
+	t.held, t.segments = t.held+space, t.segments+count
 	if t.isEdge {
 		t.hold(space)
 	}
@@ -207,7 +210,25 @@ func (t *tier) time(s segment, e *entry) {
 		t.drop(s, Expired)
 	default:
 		e.state |= timed
-		t.expiries.Push(flat.Due[event]{Time: at, Item: event{kind: expiry, tier: t, segment: s}})
+		tick := roundUp(at, expiryTick)
+		if t.expiring[tick] == nil {
+			t.expiring[tick] = new([]segment)
+			t.expiries.Push(flat.Due[event]{Time: tick, Item: event{kind: expiry, tier: t.index}})
+			t.nextDue = min(t.nextDue, tick)
+		}
+		*t.expiring[tick] = append(*t.expiring[tick], s)
+	}
+}
+
+// expiryTick is how late an expired segment's space may be freed. A request for it is never misled.
+const expiryTick = second / 4
+
+func (t *tier) expire(tick int64) {
+	due := *t.expiring[tick]
+	delete(t.expiring, tick)
+	flat.Prefetch(&t.ahead, due[:min(len(due), 256)])
+	for _, s := range due {
+		t.time(s, &t.entries[s])
 	}
 }
 
@@ -225,7 +246,7 @@ func (t *tier) settle(scored, atOnce bool) {
 			t.unstore(s, e)
 			e.setReason(Evicted)
 		}
-		r := t.newRequest(t, s, t.plainAsk(s))
+		r := t.newRequest(t, s, &tape.Ask{Bytes: t.Catalog.Sizes[s]})
 		if r.Flags |= unasked | background | told; scored {
 			r.Flags |= tape.Scored
 		}

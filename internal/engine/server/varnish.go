@@ -26,7 +26,7 @@ type nuker struct {
 	queue queue
 }
 
-func newNuker(t *tier) keeper { return &nuker{t.rules[0].varnish, t, newQueue(t.entries)} }
+func newNuker(t *tier) keeper { return &nuker{t.rules[0].varnish, t, newQueue(t)} }
 
 func (n *nuker) move(s segment) {
 	n.queue.renew(s)
