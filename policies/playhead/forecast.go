@@ -1,6 +1,7 @@
 package playhead
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/streamreplay/replay/internal/base/flat"
@@ -69,9 +70,6 @@ func newForecast(cache *policies.Cache) *forecast {
 func hasPieces(cache *policies.Cache) bool { return cache.Segments() > cache.Titles() }
 
 func (f *forecast) filmOf(s segment) film {
-	if len(f.titles) == 0 {
-		return film{policies.Title(s), s, s + 1}
-	}
 	title := f.cache.TitleOf(s)
 	first, end := f.cache.Span(title)
 	return film{title, first, end}
@@ -88,6 +86,7 @@ func (f *forecast) reuseOf(h *record) *reuse {
 
 func (f *forecast) notePrice(worth float64) {
 	const followed = 64 // evictions and refusals
+	f.price = cmp.Or(f.price, worth)
 	f.price += float64((worth - f.price) / followed)
 }
 

@@ -25,7 +25,7 @@ func (p *playhead) turnHand() {
 	price := gradeOf(p.forecast.price)
 	for turns := p.ranking.count; effort > 0 && turns > 0; turns-- {
 		s := p.ranking.heldBefore(p.hand)
-		before, after := p.ranking.gradeOf(s), p.forecast.appraise(s).grade()
+		before, after := p.ranking.gradeOf(s), gradeOf(p.forecast.appraise(s).worth())
 		if after < p.safe {
 			p.ranking.move(s, after)
 		}

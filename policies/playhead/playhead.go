@@ -113,10 +113,8 @@ func (p *playhead) makeRoom(s segment, grade grade) bool {
 		if lowest >= grade {
 			return false
 		}
-		pile := p.ranking.piles[lowest].segments
-		p.prefetchVictims(pile)
-		victim := pile[len(pile)-1]
-		if current := p.forecast.appraise(victim).grade(); current > lowest {
+		victim := p.ranking.victim()
+		if current := gradeOf(p.forecast.appraise(victim).worth()); current > lowest {
 			p.ranking.move(victim, current)
 			continue
 		}

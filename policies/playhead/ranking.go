@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -119,6 +120,20 @@ func (r *ranking) filledFrom(g grade) grade {
 	}
 	return grades
 }
+
+// victim returns the top of the lowest pile. A large cache mostly waits for memory,
+// so every few evictions it has the state of the next victims loaded.
+func (r *ranking) victim() segment {
+	const stride, large = 8, 1 << 16
+	pile := r.piles[r.lowest].segments
+	if r.count >= large && len(pile)%stride == 0 && len(pile) > stride {
+		flat.Prefetch(segmentState(r.cache), pile[len(pile)-2*stride:][:stride])
+	}
+	return pile[len(pile)-1]
+}
+
+// segmentState covers the sizes and everything from policies.PerSegment.
+func segmentState(cache *policies.Cache) *flat.Prefetcher { return (*proxy.Cache)(cache).State() }
 
 // holdsBelow reports whether the segments below a grade come to so many bytes.
 func (r *ranking) holdsBelow(limit grade, bytes int64) bool {

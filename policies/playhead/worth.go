@@ -6,8 +6,6 @@ type appraisal struct{ viewers, reuse float64 }
 
 func (a appraisal) worth() float64 { return a.viewers + a.reuse }
 
-func (a appraisal) grade() grade { return gradeOf(a.worth()) }
-
 // appraise returns the most hits a tick that holding a segment promises. Only
 // its next access counts, since that brings the segment back anyway.
 func (f *forecast) appraise(s segment) appraisal {
@@ -45,10 +43,10 @@ func (f *forecast) bid(v *viewer, s segment, worth float64) float64 {
 	return min(worth, net*(1-fee))
 }
 
-// A line of viewers ends at this length, or once one of them is all but sure to come.
 const (
-	longestLine = 2
-	negligible  = 0.05
+	// A line of viewers ends at this length, or once one of them is all but sure to come.
+	longestLine, negligible = 2, 0.05
+	ampleWorth              = 4 // times the price
 )
 
 // wait is the plan of holding a piece for a line of viewers, nearest first,
@@ -75,8 +73,14 @@ func (f *forecast) appraisePiece(s, first segment, draw *draw, fee float64) appr
 	if id := f.audience.earliest[s]; draw.viewers > 0 && id != 0 {
 		w.best += f.lingering.worth(&f.audience.viewers[id])
 	}
+	if f.isAmple(w.best) {
+		return appraisal{viewers: w.best}
+	}
 	return appraisal{w.best, f.surprises.worth(&f.records[s], f.tick)}
 }
+
+// isAmple reports whether a worth is so far above the price that the rest of it cannot matter yet.
+func (f *forecast) isAmple(worth float64) bool { return worth > f.price*ampleWorth }
 
 // awaitViewers extends a wait by the nearest viewers behind s, and reports
 // whether anyone further back could improve it.
@@ -87,11 +91,11 @@ func (f *forecast) awaitViewers(w *wait, s, first segment) bool {
 			v := &a.viewers[id]
 			chance, toReach, toLose := f.outlook(v, s-at)
 			w.extend(chance, toReach, toLose)
+			if w.missed < negligible || f.isAmple(w.best) {
+				return false
+			}
 			if room--; room == 0 {
 				return true
-			}
-			if w.missed < negligible {
-				return false
 			}
 			if id = v.next; id == head {
 				break
