@@ -8,7 +8,7 @@ import "github.com/streamreplay/replay/internal/base/numeric"
 const (
 	effortPerAccess   = 4
 	effortPerEviction = 32
-	effortPerFind     = 32
+	appraisalsPerFind = 4
 	effortOfObject    = 8
 	effortOfPiece     = 48
 	leastTurn         = 256 // neighbours are cheaper to appraise together
@@ -29,15 +29,14 @@ func (p *playhead) turnHand() {
 		if after < p.safe {
 			p.ranking.move(s, after)
 		}
-		if after < price && before >= price {
-			effort += effortPerFind
+		cost := effortOfObject
+		if p.hand = s; p.forecast.isPiece(s) {
+			if cost = effortOfPiece; after+1 >= before || after > p.safe {
+				p.skipBefore(s)
+			}
 		}
-		if p.hand = s; !p.forecast.isPiece(s) {
-			effort -= effortOfObject
-			continue
-		}
-		if effort -= effortOfPiece; after+1 >= before || after > p.safe {
-			p.skipBefore(s)
+		if effort -= cost; after < price && before >= price {
+			effort += cost * appraisalsPerFind
 		}
 	}
 }

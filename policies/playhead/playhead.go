@@ -31,7 +31,6 @@ type playhead struct {
 	cache    *policies.Cache
 	forecast *forecast
 	ranking  ranking
-
 	// Grades from safe up are far from eviction.
 	safe grade
 	hand segment

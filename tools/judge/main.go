@@ -1,5 +1,6 @@
 // Command judge measures playhead against every other online policy, and prints
-// the table of docs/playhead.md. Its arguments are trace files to add.
+// the tables of docs/playhead.md. Its arguments are trace files, each with an
+// optional segment after an @, like films.csv@10s.
 package main
 
 import (
@@ -29,9 +30,10 @@ func main() {
 
 func run() error {
 	tuning := flag.Bool("tuning", false, "use the workloads and seeds that the constants were chosen on")
-	seeds := flag.Uint64("seeds", 2, "the number of seeds to average")
+	seeds := flag.Uint64("seeds", 1, "the number of seeds to average")
 	only := flag.String("only", "", "a regular expression for the workloads' names")
-	without := flag.String("without", "", "policies to leave out, separated by commas")
+	rivals := flag.String("rivals", "", "the rivals, separated by commas (default every online policy that is not slow)")
+	slow := flag.Bool("slow", false, "add the slow policies to the default rivals")
 	flag.Parse()
 	chosen, err := regexp.Compile(*only)
 	if err != nil {
@@ -44,44 +46,67 @@ func run() error {
 	if *tuning {
 		workloads, firstSeed = workload.Tuning, workload.FirstTuningSeed
 	}
-	var contests []contest
+	var files, generated []contest
+	for _, argument := range flag.Args() {
+		files = append(files, contest{fileWorkload(argument), 1, 1})
+	}
 	for _, w := range workloads {
-		contests = append(contests, contest{w, firstSeed, *seeds})
+		generated = append(generated, contest{w, firstSeed, *seeds})
 	}
-	for _, path := range flag.Args() {
-		contests = append(contests, contest{fileWorkload(path), 1, 1})
+	field := onlineRivals(*slow)
+	if *rivals != "" {
+		field = strings.Split(*rivals, ",")
 	}
-	field := fieldWithout(strings.Split(*without, ","))
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	fmt.Println(heading)
-	for _, c := range contests {
-		if !chosen.MatchString(c.Name) {
-			continue
+	fmt.Printf("Rivals: %s.\n", strings.Join(field, ", "))
+	for _, contests := range [][]contest{files, generated} {
+		contests = slices.DeleteFunc(contests, func(c contest) bool { return !chosen.MatchString(c.Name) })
+		if err := printTable(ctx, contests, field); err != nil {
+			return err
 		}
-		cells, err := c.play(ctx, field)
-		if err != nil {
-			return fmt.Errorf("%s: %w", c.Name, err)
-		}
-		fmt.Println(c.row(cells))
 	}
 	return nil
 }
 
-func fileWorkload(path string) workload.Workload {
+func printTable(ctx context.Context, contests []contest, rivals []string) error {
+	if len(contests) == 0 {
+		return nil
+	}
+	fmt.Printf("\n%s\n", heading)
+	var all []standings
+	for _, c := range contests {
+		cells, err := c.play(ctx, rivals)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.Name, err)
+		}
+		fmt.Println(c.row(cells))
+		all = append(all, cells...)
+	}
+	fmt.Printf("\n%s\n", summary(all))
+	return nil
+}
+
+func fileWorkload(argument string) workload.Workload {
+	path, segment := argument, "auto"
+	if at := strings.LastIndex(argument, "@"); at >= 0 {
+		if _, err := harness.ParseSegmenting(argument[at+1:]); err == nil {
+			path, segment = argument[:at], argument[at+1:]
+		}
+	}
 	return workload.Workload{
-		Name: filepath.Base(path), Segment: "auto", CacheSizes: []string{"1%", "5%", "10%", "20%", "40%"},
+		Name: filepath.Base(argument), Segment: segment, CacheSizes: []string{"1%", "5%", "20%", "40%"},
 		Generate: func(ctx context.Context, _ uint64) (*trace.Trace, error) {
 			return trace.Open(ctx, trace.Options{}, path)
 		},
 	}
 }
 
-// fieldWithout lists the rivals. Layouts are none, as with no warm-up they see the future.
-func fieldWithout(left []string) (rivals []string) {
+// onlineRivals leaves out the layouts, as with no warm-up they see the future.
+func onlineRivals(withSlow bool) (rivals []string) {
 	for _, d := range policies.All() {
-		if !d.Offline() && d.Needs&policies.Layout == 0 && d.Name != ours && (d.Name == floor || !slices.Contains(left, d.Name)) {
+		if !d.Offline() && d.Needs&policies.Layout == 0 && d.Name != ours && (withSlow || !d.Slow) {
 			rivals = append(rivals, d.Name)
 		}
 	}
@@ -96,7 +121,7 @@ type contest struct {
 // play returns the standings at each cache size.
 func (c contest) play(ctx context.Context, rivals []string) (cells []standings, err error) {
 	sweep := harness.DefaultSweep()
-	if sweep.Policies, err = harness.ParsePolicies(append([]string{ours, ceiling}, rivals...)...); err != nil {
+	if sweep.Policies, err = harness.ParsePolicies(append([]string{ours, floor, ceiling}, rivals...)...); err != nil {
 		return nil, err
 	}
 	if sweep.CacheSizes, err = harness.ParseCacheSizes(c.CacheSizes...); err != nil {
@@ -106,7 +131,7 @@ func (c contest) play(ctx context.Context, rivals []string) (cells []standings, 
 		return nil, err
 	}
 	for range c.CacheSizes {
-		cells = append(cells, standings{rivals, map[string]score{}})
+		cells = append(cells, standings{rivals, map[string]float64{}})
 	}
 	for seed := c.firstSeed; seed < c.firstSeed+c.seeds; seed++ {
 		requests, err := c.Generate(ctx, seed)

@@ -11,52 +11,68 @@ import (
 
 const ours, floor, ceiling = "playhead", "lru", "belady"
 
-// score is in percent of the bytes requested.
-type score struct{ hit, origin float64 }
+// Playhead misses its aims above these ratios to LRU's origin bytes, and to the best rival's.
+const mostToFloor, mostToBest = 1.005, 1.01
 
 // standings are the mean scores on one workload at one cache size.
 type standings struct {
 	rivals []string
-	scores map[string]score
+	// scores are origin bytes for each byte requested.
+	scores map[string]float64
 }
 
 func (s standings) add(r harness.Result, weight float64) {
-	sum := s.scores[r.Policy]
-	sum.hit += 100 * weight * r.ByteHitRatio
-	sum.origin += 100 * weight * float64(r.OriginBytes) / float64(r.BytesRequested)
-	s.scores[r.Policy] = sum
+	s.scores[r.Policy] += weight * float64(r.OriginBytes) / float64(r.BytesRequested)
 }
 
-const heading = `| Workload | Caches | Gap closed, % | Lead, points | Origin bytes saved | Best rivals |
+const heading = `| Workload | Caches | To LRU | To the best | Gap closed, % | Best rivals |
 |---|---|--:|--:|--:|---|`
 
-// verdict compares playhead with the rival that hit most.
-type verdict struct{ rival, closed, lead, saved string }
-
-// judge puts a lead below -1 in bold.
-func (s standings) judge() verdict {
-	name := slices.MaxFunc(s.rivals, func(a, b string) int { return cmp.Compare(s.scores[a].hit, s.scores[b].hit) })
-	own, best, least := s.scores[ours], s.scores[name], s.scores[floor].hit
-	v := verdict{rival: name, closed: "-", lead: fmt.Sprintf("%+.1f", own.hit-best.hit), saved: fmt.Sprintf("%+.1f", best.origin-own.origin)}
-	if gap := s.scores[ceiling].hit - least; gap >= 1 { // a share of less would be noise
-		v.closed = fmt.Sprintf("%.0f", 100*(own.hit-least)/gap)
-	}
-	if own.hit-best.hit < -1 {
-		v.lead = "**" + v.lead + "**"
-	}
-	return v
+func (s standings) best() string {
+	return slices.MinFunc(s.rivals, func(a, b string) int { return cmp.Compare(s.scores[a], s.scores[b]) })
 }
 
-// row has a workload's verdicts at each of its cache sizes.
+func (s standings) ratioTo(rival string) float64 { return s.scores[ours] / s.scores[rival] }
+
+func (s standings) gapClosed() string {
+	const leastGap = 0.01 // a share of less would be noise
+	gap := s.scores[floor] - s.scores[ceiling]
+	if gap < leastGap {
+		return "-"
+	}
+	return fmt.Sprintf("%.0f", 100*(s.scores[floor]-s.scores[ours])/gap)
+}
+
+func boldAbove(ratio, most float64) string {
+	if ratio > most {
+		return fmt.Sprintf("**%.3f**", ratio)
+	}
+	return fmt.Sprintf("%.3f", ratio)
+}
+
+// row has a workload's standings at each of its cache sizes.
 func (c contest) row(cells []standings) string {
-	var rivals, closed, leads, saved []string
-	for _, cell := range cells {
-		v := cell.judge()
-		rivals, closed, leads, saved = append(rivals, v.rival), append(closed, v.closed), append(leads, v.lead), append(saved, v.saved)
+	var toFloor, toBest, closed, rivals []string
+	for _, s := range cells {
+		toFloor, toBest = append(toFloor, boldAbove(s.ratioTo(floor), mostToFloor)), append(toBest, boldAbove(s.ratioTo(s.best()), mostToBest))
+		closed, rivals = append(closed, s.gapClosed()), append(rivals, s.best())
 	}
 	row := "| " + c.Name + " |"
-	for _, column := range [][]string{c.CacheSizes, closed, leads, saved, slices.Compact(rivals)} {
+	for _, column := range [][]string{c.CacheSizes, toFloor, toBest, closed, slices.Compact(rivals)} {
 		row += " " + strings.Join(column, ", ") + " |"
 	}
 	return row
+}
+
+func summary(cells []standings) string {
+	above := func(most float64, rival func(standings) string) (count int) {
+		for _, s := range cells {
+			if s.ratioTo(rival(s)) > most {
+				count++
+			}
+		}
+		return count
+	}
+	return fmt.Sprintf("Of %d cells, no rival beats it in %d. It is over 1%% above the best in %d, and over 0.5%% above LRU in %d.",
+		len(cells), len(cells)-above(1, standings.best), above(mostToBest, standings.best), above(mostToFloor, func(standings) string { return floor }))
 }
