@@ -50,8 +50,8 @@ func TestKeepsUpWithTheBestOfTheField(t *testing.T) {
 			requests := trial.Keep(w.Generate(t.Context(), workload.FirstJudgingSeed))(t)
 			results := trial.Run(t, requests, "--cache-size 5% --policy playhead,"+field+" --segment "+w.Segment)
 			for _, rival := range results[1:] {
-				if own := results[0].ByteHitRatio; own < rival.ByteHitRatio-0.01 {
-					t.Errorf("its byte-hit ratio is %.3f, and %s has %.3f", own, rival.Policy, rival.ByteHitRatio)
+				if own := results[0]; own.OriginBytes > rival.OriginBytes+rival.BytesRequested/100 {
+					t.Errorf("it takes %d bytes from the origin, and %s takes %d", own.OriginBytes, rival.Policy, rival.OriginBytes)
 				}
 			}
 		})

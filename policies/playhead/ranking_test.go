@@ -32,30 +32,37 @@ func restless(seed uint64) (requests []trace.Request) {
 
 func TestRanksExactlyWhatIsHeld(t *testing.T) {
 	t.Parallel()
-	// With seed 59 a viewer rereads a segment that was evicted while on probation, which is rare.
 	for seed := uint64(40); seed < 60; seed++ {
-		checkRanking(t, seed)
+		checkRanking(t, seed, "")
 	}
 }
 
-func checkRanking(t *testing.T, seed uint64) {
+// Under a server, segments expire, and each cache sees only some of a viewer's requests.
+func TestRanksExactlyWhatIsHeldUnderServers(t *testing.T) {
+	t.Parallel()
+	for seed, flags := range []string{"http:ttl=2s", "http:ttl=5s --edges 3:route=random", "nginx", "varnish", "squid", "trafficserver"} {
+		checkRanking(t, uint64(seed+15), " --server "+flags)
+	}
+}
+
+func checkRanking(t *testing.T, seed uint64, flags string) {
 	t.Helper()
-	sweep := trial.Sweep(t, fmt.Sprint("--policy playhead --segment 10 --cache-size ", 20+seed%20*10))
-	var own policies.Policy
+	sweep := trial.Sweep(t, fmt.Sprint("--policy playhead --segment 10 --cache-size ", 20+seed%20*10, flags))
+	own := map[*policies.Cache]policies.Policy{}
 	build := sweep.Policies[0].Definition.New
 	sweep.Policies[0].Definition.New = func(cache *policies.Cache, args policies.Args) policies.Policy {
-		own = build(cache, args)
-		return own
+		own[cache] = build(cache, args)
+		return own[cache]
 	}
 	var first error
 	steps := 0
-	sweep.Policies[0] = policytest.Observe(sweep.Policies[0], func(*policies.Cache, policytest.Step) {
+	sweep.Policies[0] = policytest.Observe(sweep.Policies[0], func(cache *policies.Cache, _ policytest.Step) {
 		const stepsPerCheck = 50 // a mismatch lasts
 		if steps++; first == nil && steps%stepsPerCheck == 0 {
-			first = playhead.Mismatch(own)
+			first = playhead.Mismatch(own[cache])
 		}
 	})
 	if _, err := harness.Run(t.Context(), trial.Trace(t, restless(seed)), sweep); first != nil || err != nil {
-		t.Errorf("seed %d: %v; the run's error is %v", seed, first, err)
+		t.Errorf("seed %d%s: %v; the run's error is %v", seed, flags, first, err)
 	}
 }
