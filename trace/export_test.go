@@ -7,6 +7,7 @@ import (
 
 // KeepOnlyFormat leaves one format to be recognised, beside the tables that are the last resort.
 func KeepOnlyFormat(tb testing.TB, name Format) {
+	tb.Helper()
 	all := formats
 	tb.Cleanup(func() { formats = all })
 	formats = slices.DeleteFunc(slices.Clone(all), func(f format) bool { return f.Name != name && f.Name != CSV })

@@ -51,12 +51,13 @@ func TestServerColumnsSurviveEveryRoute(t *testing.T) {
 	log := trial.Must(openText(t, trace.Options{LogFormat: servedFormat}, servedLog))(t)
 	asParquet := string(saved(t, log, trace.Parquet))
 	for route, opened := range map[string]*trace.Trace{
-		"the log":              log,
-		"CSV":                  trial.Must(openText(t, trace.Options{}, servedCSV))(t),
-		"Parquet":              trial.Must(openText(t, trace.Options{}, asParquet))(t),
-		"a stored file":        trial.Open(t, "testdata/v1-servers.parquet"),
-		"Parquet, row by row":  trial.Must(openText(t, trace.Options{VersionOnResize: true}, asParquet))(t),
-		"Parquet, with others": trial.Must(openText(t, trace.Options{}, asParquet, " "))(t),
+		"the log":                 log,
+		"CSV":                     trial.Must(openText(t, trace.Options{}, servedCSV))(t),
+		"Parquet":                 trial.Must(openText(t, trace.Options{}, asParquet))(t),
+		"CSV with decimal commas": trial.Must(openText(t, trace.Options{}, strings.NewReplacer(",", ";", ".", ",").Replace(servedCSV)))(t),
+		"a stored file":           trial.Open(t, "testdata/v1-servers.parquet"),
+		"Parquet, row by row":     trial.Must(openText(t, trace.Options{VersionOnResize: true}, asParquet))(t),
+		"Parquet, with others":    trial.Must(openText(t, trace.Options{}, asParquet, " "))(t),
 	} {
 		if got := string(saved(t, opened, trace.CSV)); got != servedCSV {
 			t.Errorf("%s gives\n%s", route, got)
@@ -217,6 +218,11 @@ func TestSubrequestsAreNoRequests(t *testing.T) {
 	}
 	if notes := trial.Must(openText(t, trace.Options{LogFormat: slicedFormat}, late))(t).Notes(); !strings.Contains(strings.Join(notes, ""), "log_subrequest") {
 		t.Errorf("subrequests that start late get only the notes %q", notes)
+	}
+	both := "1715947200.001 0.000 /a 200 524602 524602\n1715947200.001 0.001 /a 200 524288 524602\n"
+	options := trace.Options{LogFormat: "$msec $request_time $uri $status $body_bytes_sent $bytes_sent"}
+	if got := brief(t, trial.Must(openText(t, options, both))(t)); got != "0 /a 0+524288/524288" {
+		t.Errorf("with both counts: %s", got)
 	}
 	// Two like requests at once, one of them cut short, are both a client's.
 	twins := "1715947201.000 0.5 /a 200 5000 \"-\" \"-\" 90000\n1715947201.000 1.0 /a 200 90000 \"-\" \"-\" 90000\n"

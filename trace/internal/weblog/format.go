@@ -166,6 +166,7 @@ func (f *Format) learn(records []record) {
 		f.wholeSeconds = f.wholeSeconds && !hasFraction(stamp)
 		f.notation.Learn(field.Time, stamp)
 		f.notation.Learn(field.Time, r.values[seconds])
+		f.notation.Learn(field.Time, r.values[fetchSeconds])
 		for _, count := range []role{body, sent, size, offset, contentLength} {
 			f.notation.Learn(field.Size, r.values[count])
 		}

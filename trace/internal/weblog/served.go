@@ -135,7 +135,7 @@ func (c *converter) fetchTime(r *record, hit bool) int64 {
 func validatorOf(typed []byte) int64 {
 	if len(typed) == 0 {
 		return 0
-	} else if number, ok := field.PlainInteger(typed); ok && number > 0 && number <= math.MaxUint32 {
+	} else if number, ok := field.PlainInteger(bytes.TrimSuffix(typed, []byte(".0"))); ok && number > 0 && number <= math.MaxUint32 {
 		return number
 	}
 	return int64(xxh3.Hash(bytes.TrimPrefix(typed, []byte("W/")))%math.MaxUint32) + 1

@@ -28,10 +28,10 @@ const (
 
 // waitingLine is a line that may yet prove a subrequest's.
 type waitingLine struct {
-	text                []byte
-	key                 uint64
-	arrival, end, bytes int64
-	isSubrequest        bool
+	text                    []byte
+	key                     uint64
+	arrival, end, bytes     int64
+	isSubrequest, isSettled bool
 }
 
 // subrequestFinder looks at each line in turn.
@@ -59,10 +59,10 @@ func (f *subrequestFinder) see(line *waitingLine) {
 	var isNumber bool
 	if line.bytes, isNumber = field.PlainInteger(count); !isNumber || line.bytes == 0 || verb != nil && string(verb) != "GET" {
 		return
-	} else if bytes.Equal(r.values[body], r.values[sent]) { // a response of its own has headers
-		line.isSubrequest = true
-		return
 	}
+	// Where both counts are logged, they settle it: a response of its own has headers.
+	line.isSettled = len(r.values[body]) > 0 && len(r.values[sent]) > 0
+	line.isSubrequest = bytes.Equal(r.values[body], r.values[sent])
 	arrival, err := f.arrival(&r)
 	if err != nil || arrival == rows.Absent {
 		return
@@ -88,8 +88,11 @@ func (f *subrequestFinder) match(line *waitingLine) {
 			f.isSure = f.isSure || isTimed && excess >= fewestHeaderBytes && line.bytes > mostHeaderBytes && line.end-earlier.end <= slack && !f.format.wholeSeconds
 		}
 		follows := max(earlier.end-line.arrival, line.arrival-earlier.end) <= slack
-		earlier.isSubrequest = excess < 0 && (isWithin || follows) || excess > 0 && excess <= mostHeaderBytes && isWithin
-		return earlier.isSubrequest
+		isSlice := excess < 0 && (isWithin || follows) || excess > 0 && excess <= mostHeaderBytes && isWithin
+		if !earlier.isSettled {
+			earlier.isSubrequest = isSlice
+		}
+		return isSlice
 	})
 	if !isRequest {
 		open = append(open[max(0, len(open)-8):], line)

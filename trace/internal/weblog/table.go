@@ -1,6 +1,7 @@
 package weblog
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -114,7 +115,7 @@ func (l *Logs) columnFormat(kind string, names []string, firstValues func(column
 func isExport(names []string, firstValues func(column int) [][]byte) bool {
 	column := slices.Index(names, field.Client.String())
 	return column >= 0 && slices.Contains(names, field.Viewing.String()) && !slices.ContainsFunc(firstValues(column), func(value []byte) bool {
-		_, isNumber := field.PlainInteger(value)
+		_, isNumber := field.PlainInteger(bytes.TrimSuffix(value, []byte(".0")))
 		return !isNumber && len(value) > 0
 	})
 }
