@@ -27,7 +27,7 @@ func (w Written) String() string {
 
 // A CSV bears no mark of its writer, so it goes by our columns, spelling and times.
 var (
-	requestsCSV  = regexp.MustCompile(`^time,object,size(,(offset|length|bitrate|viewing|client_bitrate|title|position|` +
+	requestsCSV = regexp.MustCompile(`^time,object,size(,(offset|length|bitrate|viewing|client_bitrate|title|position|` +
 		`max_age|cacheable|fetch_time|edge|client|logged_hit|validator|sets_cookie|ranged|with_headers|coarse_time|size_from_bytes|signal))*\n-?[\d.]+,`)
 	bandwidthCSV = regexp.MustCompile(`^time,bitrate(,flow)?\n[\d.]+,`)
 )

@@ -31,7 +31,7 @@ func startBrowser(t *testing.T) *browser {
 	if err != nil {
 		t.Skip("chromium is not on the PATH")
 	}
-	profile := trial.Must(os.MkdirTemp("", "chromium"))(t) // its helpers outlast it, which t.TempDir would fail on
+	profile := trial.Must(os.MkdirTemp("", "chromium"))(t) //nolint:usetesting // its helpers outlast it, which t.TempDir would fail on
 	command := exec.CommandContext(t.Context(), path, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
 		"--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND", "--remote-debugging-pipe", "--user-data-dir="+profile)
 	if os.Geteuid() == 0 {
