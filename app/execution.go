@@ -43,12 +43,17 @@ func bindExecution(command *cobra.Command) *execution {
 	e.cluster = bindCluster(command)
 	// A run can fail, or be killed, before it has any cells to execute.
 	command.PreRunE = func(*cobra.Command, []string) error {
-		if out, _ := flags.GetString("out"); campaign.CheckFolder(outFolder(command, out)) == nil {
+		if out, _ := flags.GetString("out"); e.checkFolder(out) == nil {
 			return e.begin(out)
 		}
 		return nil
 	}
 	return e
+}
+
+func (e *execution) checkFolder(dir string, more ...string) error {
+	out := outFolder(e.command, dir)
+	return cmp.Or(campaign.CheckKind(out, false), campaign.CheckFolder(out, more...))
 }
 
 // begin marks the results in a folder as stale, if this process is going to replace them.
@@ -91,7 +96,7 @@ func (e *execution) execute(parts []campaign.Part, out string, render renderer) 
 		return nil, e.runTask(parts, out)
 	}
 	record := campaign.NewManifest(append([]string{"replay"}, arguments(ctx)...))
-	if err := cmp.Or(e.cluster.check(out, e.shard), campaign.CheckFolder(outFolder(e.command, out))); err != nil {
+	if err := cmp.Or(e.cluster.check(out, e.shard), e.checkFolder(out)); err != nil {
 		return nil, err
 	}
 	if err := e.begin(out); err != nil {

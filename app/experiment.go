@@ -19,7 +19,7 @@ func (e *execution) conduct(study *papers.Study, out string) (table *reports.Tab
 		table, err = e.execute(study.Parts, out, nil)
 		return table, nil, err
 	}
-	if err := campaign.CheckFolder(outFolder(e.command, out), study.FileNames()...); err != nil {
+	if err := e.checkFolder(out, study.FileNames()...); err != nil {
 		return nil, nil, err
 	}
 	e.experiment = study.Text

@@ -12,6 +12,7 @@ import (
 
 	"github.com/streamreplay/replay/app/internal/campaign"
 	"github.com/streamreplay/replay/app/internal/compare"
+	"github.com/streamreplay/replay/app/internal/live"
 	"github.com/streamreplay/replay/app/internal/papers"
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/files"
@@ -91,6 +92,10 @@ func (r *reporter) save(run campaign.Run, experiment []byte, outcome *papers.Out
 	var render renderer
 	if outcome != nil {
 		render = func(*reports.Table) (files.Set, error) { return outcome.Files() }
+	} else if run.Manifest.IsLive() {
+		render = func(table *reports.Table) (files.Set, error) {
+			return files.Set{reports.ReportFile: live.Markdown(table.Results())}, nil
+		}
 	}
 	set, err := campaign.FolderFiles(run.Table, run.Manifest, render)
 	if err != nil {

@@ -24,6 +24,15 @@ func CheckFolder(out folder.Out, more ...string) error {
 	return out.Check(append([]string{reports.ArrowFile, reports.ParquetFile, ManifestFile}, more...)...)
 }
 
+// CheckKind keeps a simulation and a measurement of a real proxy, whose files have the same names, from replacing each other.
+func CheckKind(out folder.Out, isLive bool) error {
+	if held, err := LoadManifest(out.Dir); out.Dir != "" && !out.Force && err == nil && held.IsLive() != isLive {
+		what := map[bool]string{true: "the measurements of `replay live`", false: "the results of a run"}[held.IsLive()]
+		return fmt.Errorf("%s holds %s; choose another --out, or add --force to replace them", out.Dir, what)
+	}
+	return nil
+}
+
 func unfinishedPath(dir string) string { return filepath.Join(dir, files.StateDir, "unfinished") }
 
 // Begin marks the results in a folder, if it has any, as stale until End is called.

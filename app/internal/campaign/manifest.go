@@ -62,6 +62,9 @@ func NewManifest(command []string) Manifest {
 	}
 }
 
+// IsLive reports whether the results are measurements of a real proxy.
+func (m Manifest) IsLive() bool { return len(m.Command) > 1 && m.Command[1] == "live" }
+
 // AddInput lists a file that is no trace, such as a server's configuration, if it can be read again.
 func (m *Manifest) AddInput(ctx context.Context, path string) {
 	if input, err := describeInput(ctx, path); err == nil && input.SHA256 != "" {
