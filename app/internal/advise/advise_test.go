@@ -99,10 +99,10 @@ func TestEachFaultGetsItsCure(t *testing.T) {
 		"slow origin":          {cache: "max_size=1g", span: 20 * time.Second, shape: slow(2 * time.Second), safe: []string{"proxy_cache_lock"}},
 		"fetches outlast the lock": {cache: "max_size=1g", location: "proxy_cache_lock on;", span: time.Minute, shape: slow(20 * time.Second),
 			safe: []string{"proxy_cache_lock_timeout"}},
-		"short lifetimes": {cache: "max_size=1g inactive=1d", span: time.Hour, shape: shortLived, safe: []string{"proxy_cache_revalidate"}},
+		"short lifetimes":                 {cache: "max_size=1g inactive=1d", span: time.Hour, shape: shortLived, safe: []string{"proxy_cache_revalidate"}},
 		"two faults that hide each other": {cache: "max_size=1g inactive=1m", span: 20 * day, shape: shortLived, safe: []string{"inactive"}},
-		"sparse ranges": {cache: "max_size=100g inactive=1d", location: "proxy_cache_valid 1d;", span: time.Hour, shape: sparse, safe: []string{"slice"}},
-		"too picky":     {cache: "max_size=1g inactive=1d", location: "proxy_cache_min_uses 5;", span: time.Hour, safe: []string{"proxy_cache_min_uses"}},
+		"sparse ranges":                   {cache: "max_size=100g inactive=1d", location: "proxy_cache_valid 1d;", span: time.Hour, shape: sparse, safe: []string{"slice"}},
+		"too picky":                       {cache: "max_size=1g inactive=1d", location: "proxy_cache_min_uses 5;", span: time.Hour, safe: []string{"proxy_cache_min_uses"}},
 		"tokens": {cache: "max_size=1g inactive=1d", span: time.Hour, risky: []string{"proxy_cache_key"},
 			shape: func(r *trace.Request, random *rand.Rand) { r.Object += fmt.Sprint("?token=", random.Int()) }},
 	} {
@@ -128,13 +128,13 @@ func TestEveryServerAndLayoutStaysWithinTheBudget(t *testing.T) {
 		r.Offset, r.Length = random.Int64N(900_000), 50_000
 	})
 	for line, want := range map[string][]string{
-		"--server-config CONF --edges 3:route=client":                 {"shield", "route", "max_size", "slice"},
+		"--server-config CONF --edges 3:route=client":                    {"shield", "route", "max_size", "slice"},
 		"--server-config CONF --edges 2:route=hash --shield-config CONF": {"slice", "proxy_cache_key"},
-		"--server nginx --cache-size 10MiB":                           {"slice"},
-		"--server varnish --cache-size 20MiB":                         {"-s malloc", "cache_key"},
-		"--server squid --cache-size 20MiB":                           nil,
-		"--server trafficserver --cache-size 20MiB":                   nil,
-		"--server http:revalidate=off --cache-size 50MiB":             {"revalidate"},
+		"--server nginx --cache-size 10MiB":                              {"slice"},
+		"--server varnish --cache-size 20MiB":                            {"-s malloc", "cache_key"},
+		"--server squid --cache-size 20MiB":                              nil,
+		"--server trafficserver --cache-size 20MiB":                      nil,
+		"--server http:revalidate=off --cache-size 50MiB":                {"revalidate"},
 	} {
 		advice := trial.Must(Run(t.Context(), log, ask(t, configuration("max_size=8m inactive=1m", "proxy_cache_valid 10s;"), line)))(t)
 		got := settingsOf(advice.Changes)

@@ -101,7 +101,7 @@ func (c *client) exchange(ctx context.Context, f *flight, heard *atomic.Int64) (
 	if err != nil {
 		return outcome{unanswered: ctx.Err() == nil}, fmt.Errorf("it gave no answer (%w); see its error log", err)
 	}
-	defer response.Body.Close()
+	defer response.Body.Close() //nolint:errcheck // it was only read
 	heard.Store(time.Now().UnixNano())
 	stamp := response.Header.Get(fetchedHeader)
 	result := outcome{status: response.StatusCode, old: stamp != "" && !strings.HasPrefix(stamp, c.origin.run)}

@@ -122,7 +122,7 @@ func (p *plainCache) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			w.WriteHeader(http.StatusBadGateway)
 			return
 		}
-		defer response.Body.Close()
+		defer response.Body.Close() //nolint:errcheck // it was only read
 		object.header = response.Header
 		object.body, _ = io.ReadAll(response.Body)
 		object.header.Del("Content-Length")

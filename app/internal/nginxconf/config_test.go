@@ -207,6 +207,8 @@ func TestWhatIsNotModelledIsNamed(t *testing.T) {
 		"slice 1m;":                           "slice does nothing",
 		"proxy_set_header Range $http_range;": "passing Range upstream",
 		"proxy_cache_lok on;":                 "proxy_cache_lok",
+		"location /s/ { root /www; }":         "serves files of its own",
+		"include extra/*.conf;":               "the folder of extra/*.conf is not here",
 		"access_log off;":                     "not logged",
 		"location ~ ^/(?!a) { }":              "needs PCRE",
 	} {

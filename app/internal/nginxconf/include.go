@@ -41,6 +41,8 @@ type inclusion struct {
 	sources []*source
 	// portable is set where the directive finds the same files from any folder.
 	portable bool
+	// lost is set for a glob whose folder is not there.
+	lost bool
 }
 
 type loader struct {
@@ -117,6 +119,7 @@ func (l *loader) include(d *directive, depth int) ([]*directive, error) {
 		return nil, d.errorf("include %s: %v", d.args[0], err)
 	}
 	included := inclusion{directive: d, portable: pattern == d.args[0] && filepath.IsAbs(pattern) && l.dumped == nil}
+	included.lost = paths == nil && l.dumped == nil && firstPresent([]string{pattern}, "") == ""
 	var block []*directive
 	for _, path := range paths {
 		s, err := l.read(path)
@@ -178,8 +181,11 @@ func isGlob(pattern string) bool { return strings.ContainsAny(pattern, "*?[") }
 func firstPresent(patterns []string, otherwise string) string {
 	for _, pattern := range patterns {
 		fixed := pattern
-		for isGlob(fixed) {
+		for _, err := os.Lstat(fixed); err != nil && isGlob(filepath.Base(fixed)); _, err = os.Lstat(fixed) {
 			fixed = filepath.Dir(fixed)
+		}
+		if wild := strings.Index(fixed, "*"); wild >= 0 {
+			fixed = filepath.Dir(fixed[:wild+1])
 		}
 		if _, err := os.Lstat(fixed); err == nil {
 			return pattern

@@ -35,9 +35,6 @@ func (d *directive) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %s", d.place(), text.Printable(fmt.Sprintf(format, args...)))
 }
 
-// written is the directive as its file has it.
-func (d *directive) written() string { return d.from.text[d.start:d.end] }
-
 func (d *directive) all(name string) (found []*directive) {
 	for _, child := range d.block {
 		if child.name == name {
@@ -169,7 +166,7 @@ func (p *parser) word() (string, error) {
 		if end < 0 {
 			return "", p.errorf(p.line, "the %c that opens here is never closed", quote)
 		}
-		if after := rest[end+1:]; after != "" && !strings.Contains(" \t\r\n;{)", after[:1]) {
+		if after := rest[end+1:]; after != "" && !strings.ContainsAny(after[:1], " \t\r\n;{)") {
 			return "", p.errorf(p.line, "the text that %c opens here is followed by %q; a quote or a space is missing", quote, after[:1])
 		}
 		p.skip(end + 1)

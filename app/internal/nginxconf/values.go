@@ -21,7 +21,7 @@ func ParseTime(value string) (time.Duration, bool) {
 	var total time.Duration
 	for i, unit := range []time.Duration{365 * day, 30 * day, 7 * day, day, time.Hour, time.Minute, time.Second, time.Millisecond, time.Second} {
 		count, _ := strconv.ParseInt(parts[i+1], 10, 64) // 0 where absent, and the largest where too long
-		total += min(time.Duration(count), (math.MaxInt64-total)/unit) * unit
+		total += time.Duration(min(count, int64((math.MaxInt64-total)/unit))) * unit
 	}
 	return total, true
 }

@@ -13,6 +13,7 @@ var requestScripts = []string{
 
 // warnOfTheRest names what bears on the cached locations, and is in no parameter.
 func (c *Config) warnOfTheRest() {
+	c.warnOfIncludes(c.main)
 	c.warnOfBlock(c.http)
 	for _, server := range c.servers {
 		if server.caches {
@@ -27,6 +28,17 @@ func (c *Config) warnOfTheRest() {
 		if main := c.cached[0].server(); s.server() != main && !logsHost && s.match.how != never &&
 			!slices.Equal(c.Locations[i].Parameters, c.Locations[c.Locate(s.match.path)].Parameters) {
 			c.warn(s.server().directive, "this server's settings differ from those at %s, which are used because the log does not name the host", main.place())
+		}
+	}
+}
+
+func (c *Config) warnOfIncludes(s *source) {
+	for _, included := range s.includes {
+		if included.lost && !strings.Contains(included.args[0], "modules") {
+			c.warn(included.directive, "the folder of %s is not here; if the server has one, copy it too", included.args[0])
+		}
+		for _, inner := range included.sources {
+			c.warnOfIncludes(inner)
 		}
 	}
 }
@@ -46,6 +58,10 @@ func (c *Config) warnOfBlock(s *scope) {
 		case ofModule && strings.HasPrefix(rest, "cache") && arguments[rest] == [2]int{}:
 			c.warn(d, "%s is not a directive that Replay knows, and was ignored", d.name)
 		}
+	}
+	servesFiles := s.name == "location" && s.pass(c.module) == nil && !c.isCached(s) && (s.own["root"] != nil || s.own["alias"] != nil)
+	if servesFiles && s.match.onward == nil && s.match.how != exactly && s.value("access_log") != "off" {
+		c.warn(s.directive, "%s serves files of its own; its requests count as uncacheable, and so as the origin's", s.title())
 	}
 	if s.match.onward != nil && c.isCached(s.match.onward) {
 		c.warn(s.directive, "%s may serve files of its own; all its requests are modelled as going to %s", s.title(), s.match.onward.title())

@@ -6,10 +6,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/policies"
 )
 
 // BindOneCell is BindDeployed for a command about one real cache. It declares only the flags that
-// describe that, and those named, and its sweep has one policy unless more are given.
+// describe that, and those named, and each server has one policy unless more are given.
 func BindOneCell(flags *pflag.FlagSet, more ...string) (func() (harness.Sweep, error), *Deployment) {
 	all := pflag.NewFlagSet("", pflag.ContinueOnError)
 	makeSweep, deployment := BindDeployed(all)
@@ -29,7 +30,7 @@ func BindOneCell(flags *pflag.FlagSet, more ...string) (func() (harness.Sweep, e
 	return func() (harness.Sweep, error) {
 		sweep, err := makeSweep()
 		if !all.Changed("policy") {
-			sweep.Policies = sweep.Policies[:1]
+			sweep.Policies = slices.DeleteFunc(sweep.Policies, func(p policies.Spec) bool { return p.Text != "own" && p.Text != "lru" })
 		}
 		return sweep, err
 	}, deployment
