@@ -17,10 +17,20 @@ func isWorded(format reports.Format) bool {
 	return format == reports.Text || format == reports.Markdown
 }
 
-// isRead reports whether whoever ran the command sees the doubts on its standard output.
+// isRead reports whether standard output shows the doubts where warnings would be seen.
 func isRead(command *cobra.Command, format reports.Format) bool {
-	file, isFile := command.OutOrStdout().(*os.File)
-	return isWorded(format) && isFile && term.IsTerminal(int(file.Fd()))
+	output, isFile := command.OutOrStdout().(*os.File)
+	if !isWorded(format) || !isFile {
+		return false
+	}
+	warnings, isFile := command.ErrOrStderr().(*os.File)
+	return term.IsTerminal(int(output.Fd())) || isFile && sameStream(output, warnings)
+}
+
+func sameStream(a, b *os.File) bool {
+	first, firstErr := a.Stat()
+	second, secondErr := b.Stat()
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
 // printResults prints a table, and sees that its doubts reach the user wherever that goes.

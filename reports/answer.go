@@ -86,8 +86,8 @@ func (s study) addAnswer(document *markdown.Document) {
 	if doubts := s.Doubts(); len(doubts) > 0 {
 		document.List(answer.Lines(doubts))
 	}
-	if real := s.realCache(); real != "" {
-		document.Paragraph("%s", real)
+	if logged := s.realCache(); logged != "" {
+		document.Paragraph("%s", logged)
 	}
 	if len(s.explained()) > 0 {
 		document.Paragraph(reasonsTitle + ", as shares of them:")

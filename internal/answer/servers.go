@@ -86,10 +86,15 @@ func (s Study) prediction() string {
 		return fmt.Sprintf("%s in %s requests, an offload of %.2f%%", bytes(e.Mean(originBytes)),
 			count(e.Mean(func(c *harness.Result) float64 { return float64(c.OriginRequests) })), 100*(1-e.Burden()))
 	}
-	if last := sizes[len(sizes)-1]; len(sizes) > 1 {
-		return fmt.Sprintf("At %s the origin sends %s; at %s, %s.", sizes[0].Label(), figures(sizes[0]), last.Label(), figures(last))
+	last := sizes[len(sizes)-1]
+	text := "The origin sends " + figures(last) + "."
+	if len(sizes) > 1 {
+		text = fmt.Sprintf("At %s the origin sends %s; at %s, %s.", sizes[0].Label(), figures(sizes[0]), last.Label(), figures(last))
 	}
-	return "The origin sends " + figures(sizes[0]) + "."
+	if c := &last.Best()[0]; c.OriginBytesEvicted == 0 && c.OriginBytesRefused == 0 && c.ShieldBytes == 0 {
+		text += " No byte of that is for want of room, so on this trace a larger cache would save nothing."
+	}
+	return text
 }
 
 // checked is a model's cell, for a log that says what the real cache did.

@@ -111,12 +111,13 @@ func (s *Study) answerTable() markdown.Table {
 		if s.Goal.Prices == nil {
 			row[4] = origin.Format(p.OriginBytes)
 		}
-		if a.Status == Found && len(a.replays) > 0 && !a.replays.Sound() {
+		switch {
+		case a.Status == Found && len(a.replays) > 0 && !a.replays.Sound():
 			row = []string{a.label(), "cannot be sampled", "-", "-", "-", "-", "-"}
-		} else if a.Status != Found {
+		case a.Status != Found:
 			why := map[Status]string{AboveCeiling: "above the ceiling", NotReached: "not reached"}[a.Status]
 			row = []string{a.label(), why, "-", row[3] + " at best", "-", "-", "-"}
-		} else {
+		default:
 			setting = cmp.Or(s.setting(a), "-")
 		}
 		table.Add(append(row[:figures], setting)[:len(table.Header)]...)
