@@ -8,7 +8,7 @@ summary:
     26% more byte hits than LRU, and 3 to 11% more than the two-tiered cache.
   reason: >
     Our two-tiered cache, written from an outline, is probably stronger than the paper's: it is level with two-layer, and
-    every claim that is not reproduced involves it. The gain over LRU is real, but it is LRU-2's.
+    every claim that is not reproduced involves it. The gain over LRU is real, but plain LRU-2 has most of it.
   topics:
     - {topic: the gain over LRU, match: Gain over LRU}
     - {topic: the gain over two-tiered, match: Gain over two-tiered}

@@ -26,9 +26,9 @@ func marksOf(spec experiment.Claim, plot experiment.Plot) (marks chart.Marks) {
 	if plot.Y.Better == columns.Lower {
 		sign, operator = -1, " − "
 	}
-	marks.Name, marks.Like = "Paper: "+rangeText(low, high), found.baseline
-	if found.baseline != "" {
-		marks.Name = "Paper: " + found.baseline + operator + rangeText(low, high)
+	marks.Name = "Paper: " + rangeText(low, high)
+	if baseline, isGain := plot.Line(found.baseline); isGain {
+		marks.Name, marks.Like = "Paper: "+baseline.Name+operator+rangeText(low, high), seriesOf(baseline, plot).Name
 	}
 	if spec.As == experiment.Percent {
 		marks.Name += "%"
