@@ -27,6 +27,8 @@ func exhibitOf(plot experiment.Plot) Exhibit {
 	exhibit := Exhibit{Name: "Figure " + plot.Name, Title: cmp.Or(plot.Title, plot.Y.Label+" by "+xLabel)}
 	if exhibit.isOfGivenTrace = plot.Trace != ""; exhibit.isOfGivenTrace {
 		exhibit.Title += ", on " + plot.Trace
+		exhibit.Text = []string{"A policy on whole files fetches more than is played, and scores a hit after each seek on what the same " +
+			"viewing has just fetched. So hits flatter it, and the origin's bytes are the bill."}
 	}
 	xs := positions(plot)
 	figure := chart.Figure{
@@ -91,11 +93,12 @@ func seriesOf(line experiment.Line, plot experiment.Plot) chart.Series {
 		}
 	}
 	others := slices.DeleteFunc(slices.Clone(plot.Lines), func(l experiment.Line) bool { return l.Added })
-	if line.Added && len(plot.Lines)-len(others) <= chart.MostFeatured {
+	switch {
+	case line.Added && len(plot.Lines)-len(others) <= chart.MostFeatured:
 		series.Role = chart.Featured
-	} else if line.Subject {
+	case line.Subject:
 		series.Role = chart.Subject
-	} else if series.Role == chart.Ordinary && line.Name == plot.Lines[0].Name {
+	case series.Role == chart.Ordinary && line.Name == plot.Lines[0].Name:
 		series.Role = chart.Baseline
 	}
 	return series

@@ -148,7 +148,7 @@ func (o *Outcome) readsPoints() bool {
 }
 
 const roleRule = "Where a paper omits a parameter, we may have fitted it to a few of the paper's numbers. Those claims are *fitted*, " +
-	"prove nothing, and are in no count of verdicts. The others are *held out*."
+	"prove nothing, and are in no count of verdicts. The others are *held out*: nothing was tuned on them, though they were in view."
 
 func (o *Outcome) hasFitted() bool { return experiment.TallyOf(o.Claims).Fitted > 0 }
 
