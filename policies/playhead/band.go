@@ -1,17 +1,17 @@
 package playhead
 
-import "math/bits"
+import "math"
 
 // Ages, counts and distances are learned in bands that widen as they go:
 // 0, 1, 2, 3, 4-5, 6-7, 8-11, 12-15 and so on, two to a doubling.
 const bands = 80
 
 func bandOf(n int64) int {
-	if n < 4 {
+	if n < 2 {
 		return int(n)
 	}
-	shift := bits.Len64(uint64(n)) - 2
-	return min(2*shift+int(n>>(shift&63)), bands-1)
+	// A float's exponent and the first bit of its mantissa count half doublings.
+	return min(int(math.Float64bits(float64(n))>>51)-2*1023, bands-1)
 }
 
 // bandStarts has each band's least value, and the end of the last.

@@ -70,7 +70,7 @@ func (f *forecast) appraisePiece(s, first segment, draw *draw, fee float64) appr
 	if draw.viewers == 0 || f.awaitViewers(&w, s, first) {
 		f.awaitOpening(&w, s-first, draw)
 	}
-	if id := f.audience.earliest[s]; draw.viewers > 0 && id != 0 {
+	if id := f.audience.earliest[s]; f.lingering[0].rereads > 0 && draw.viewers > 0 && id != 0 {
 		w.best += f.lingering.worth(&f.audience.viewers[id])
 	}
 	if f.isAmple(w.best) {
