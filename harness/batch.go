@@ -11,23 +11,29 @@ import (
 // batch is the jobs that a worker takes at once: one, or the sizes that a policy plays together, from the smallest.
 type batch []*job
 
+func (j *job) takesBlocks() bool { return j.deployment == nil && j.settings.TakesBlocks() }
+
 // sizesAtOnce is how many jobs like this one can share a pass over the tape.
 func (j *job) sizesAtOnce() int {
-	if j.deployment != nil || !j.settings.TakesBlocks() {
+	if !j.takesBlocks() {
 		return 1
 	}
-	return max(1, min(j.spec.Definition.SizesAtOnce, proxy.MostCaches))
+	return min(j.spec.Definition.SizesAtOnce, proxy.MostCaches)
 }
 
-// batches returns a reel's jobs in the order to start them, the longest first. It never
-// changes a figure. Unless together is set, each job is a batch of its own.
-func (r *reel) batches(together bool, workers int) (all []batch) {
+// batches returns a reel's jobs in the order to start them, the longest first. It never changes a
+// figure. Sizes that would not fit together in a worker's memory are played apart, by Hit and Miss.
+func (r *reel) batches(workers int, memoryEach int64) (all []batch) {
 	var alike [][]*job
-	indexOf := map[Cell]int{}
+	type kind struct {
+		Cell
+		policy int
+	}
+	indexOf := map[kind]int{}
 	for _, j := range r.jobs {
-		key := j.cell
+		key := kind{j.cell, j.policy}
 		key.CacheSize, key.CacheBytes = "", 0
-		if index, seen := indexOf[key]; seen && j.isCell() && alike[index][0].isCell() && together && j.sizesAtOnce() > 1 {
+		if index, seen := indexOf[key]; seen && j.sizesAtOnce() > 1 {
 			alike[index] = append(alike[index], j)
 		} else {
 			indexOf[key], alike = len(alike), append(alike, []*job{j})
@@ -41,10 +47,30 @@ func (r *reel) batches(together bool, workers int) (all []batch) {
 		for i, j := range jobs {
 			dealt[i%passes] = append(dealt[i%passes], j)
 		}
-		all = append(all, dealt...)
+		for _, b := range dealt {
+			if b.memory() <= memoryEach || b[0].sizesAtOnce() == 1 {
+				all = append(all, b)
+				continue
+			}
+			for _, j := range b {
+				j.settings.Blocks, all = false, append(all, batch{j})
+			}
+		}
 	}
 	slices.SortStableFunc(all, func(a, b batch) int { return cmp.Compare(b.urgency(), a.urgency()) })
 	return all
+}
+
+// memory is 0 if the jobs' needs have not been measured. Those are of Hit and Miss, whose queues hold no sizes.
+func (b batch) memory() (bytes int64) {
+	const blockwiseMargin = 3
+	if b[0].sizesAtOnce() == 1 {
+		return b[0].memory
+	}
+	for _, j := range b {
+		bytes += blockwiseMargin * j.memory
+	}
+	return bytes
 }
 
 // urgency is a guess at the batch's time, against LRU's. But a ceiling goes first, since no cell

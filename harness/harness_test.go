@@ -34,7 +34,8 @@ func TestMain(m *testing.M) {
 
 var modelled = columns.Named("requests", "accesses", "hits", "bytes_requested", "bytes_hit", "origin_bytes", "transfer_cost",
 	"viewings", "delayed_starts", "startup_delay_mean_s", "startup_delay_p50_s", "startup_delay_p95_s", "startup_delay_p99_s",
-	"quality_hit_ratio", "spectrum", "mean_layers", "layer_changes", "starved_ratio", "segments_held", "bytes_held", "evictions")
+	"quality_hit_ratio", "spectrum", "mean_layers", "layer_changes", "starved_ratio", "segments_held", "bytes_held", "evictions",
+	"origin_requests", "peak_bytes_held")
 
 func differences(got, want harness.Result, compared []columns.Column) (found []string) {
 	for _, column := range compared {
@@ -133,7 +134,9 @@ func holdToModel(t *testing.T, m *model) []string {
 	var found []string
 	for _, needs := range []policies.Needs{0, policies.Clock | policies.Future, policies.Viewers, policies.PartialSegments} {
 		sweep := trial.Sweep(t, "--policy lru "+m.flags())
-		sweep.Policies[0] = demanding(sweep.Policies[0], needs)
+		if needs != 0 { // with none it plays by blocks
+			sweep.Policies[0] = demanding(sweep.Policies[0], needs)
+		}
 		if sweep.Bandwidths = m.bandwidths(); needs == policies.Viewers || needs == policies.PartialSegments {
 			sweep.Window = time.Duration(len(m.requests)) * time.Second
 		}

@@ -23,6 +23,7 @@ type job struct {
 	cell       Cell
 	index      int
 	spec       policies.Spec
+	policy     int // numbers the spec, since two may have one text
 	settings   proxy.Settings
 	miniature  *sampling.Miniature // nil without a sample
 	reel       *reel

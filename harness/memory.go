@@ -7,8 +7,6 @@ import (
 	"runtime"
 	"slices"
 
-	"golang.org/x/sync/semaphore"
-
 	"github.com/streamreplay/replay/internal/base/machine"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/tape"
@@ -46,8 +44,8 @@ func (r *reel) sharedBytes() int64 {
 }
 
 // fitInMemory gives each job its need, and returns the room that they must
-// share; or nil if they surely all fit at once.
-func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (*semaphore.Weighted, error) {
+// share; or 0 if they surely all fit at once.
+func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (int64, error) {
 	var ample int64
 	for _, r := range reels {
 		var most int64
@@ -57,22 +55,22 @@ func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (*semaphore.Weig
 		ample += r.sharedBytes() + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*most)
 	}
 	if s.Memory == 0 || len(reels) == 0 || machine.MemoryOverhead+machine.HeapInUse()+ample <= s.Memory {
-		return nil, nil
+		return 0, nil
 	}
 	base, largest, err := measure(ctx, reels)
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
 	if need := base + largest.memory; need > s.Memory {
 		what := largest.cell.Policy + " with a cache of " + largest.cell.CacheSize
 		if !largest.isCell() {
 			what = "any cell"
 		}
-		return nil, fmt.Errorf("%s: %s needs about %s of memory for %s segments, and the budget is %s; "+
+		return 0, fmt.Errorf("%s: %s needs about %s of memory for %s segments, and the budget is %s; "+
 			"raise --memory, use a larger --segment, or replay a --sample", largest.cell.Trace, what,
 			units.FormatBytes(need), units.FormatCount(int64(largest.reel.segments)), units.FormatBytes(s.Memory))
 	}
-	return semaphore.NewWeighted(s.Memory - base), nil
+	return s.Memory - base, nil
 }
 
 // measure returns the memory that is needed before any job, and the job that needs most.

@@ -110,7 +110,7 @@ func (m *model) run() (result harness.Result) {
 		wanted, affordable := m.wanted(r), m.affordable(a, m.requests[firstRows[a.viewing]])
 		delivered := m.delivered(r, wanted, cached, affordable, plans[a.viewing][a.piece])
 		sent, fromCache := floorOf(delivered, a.overlap), floorOf(least(cached, delivered), a.overlap)
-		origin, evictions := sent-fromCache, int64(0)
+		origin, evictions, heldBefore := sent-fromCache, int64(0), result.BytesHeld
 		offered := m.inLayers(least(rat(1, 1), affordable))
 		if stored := (held{a.piece, offered, max(1, floorOf(offered, a.size))}); at >= 0 {
 			stored = cache[at]
@@ -129,6 +129,9 @@ func (m *model) run() (result harness.Result) {
 		result.BytesRequested += sent
 		result.BytesHit += fromCache
 		result.OriginBytes += origin
+		if result.PeakBytesHeld = max(result.PeakBytesHeld, heldBefore, result.BytesHeld); at < 0 || origin > 0 {
+			result.OriginRequests++
+		}
 		result.Evictions += evictions
 		result.QualityHitRatio += float(least(cached, wanted)) / float(wanted)
 		if at >= 0 {

@@ -22,6 +22,7 @@ type choice struct {
 	playout    Playout
 	size       CacheSize
 	spec       policies.Spec
+	policy     int
 	seed       uint64
 }
 
@@ -46,9 +47,9 @@ func (s *Sweep) appendChoices(all []choice, under server.Spec) []choice {
 		for _, bandwidth := range bandwidths {
 			for _, playout := range s.Playouts {
 				for _, size := range sizes {
-					for _, spec := range specs {
+					for policy, spec := range specs {
 						for _, seed := range s.Seeds {
-							all = append(all, choice{under, segmenting, bandwidth, playout, size, spec, seed})
+							all = append(all, choice{under, segmenting, bandwidth, playout, size, spec, policy, seed})
 						}
 					}
 				}
@@ -185,9 +186,9 @@ func (p *planner) newJob(r *reel, c choice) *job {
 	}
 	settings := completeSettings(proxy.Settings{
 		Capacity: capacity, Seed: c.seed, Layers: p.sweep.Layers, Playout: c.playout.playout,
-		Link: p.links[c.bandwidth], Traced: c.bandwidth != nil,
+		Link: p.links[c.bandwidth], Traced: c.bandwidth != nil, Blocks: c.spec.Definition.SizesAtOnce > 0,
 	}, c.spec.Definition.Needs, r.set.Summary())
 	r.options.Tracks |= settings.Tracks
 	cell.Offline = cell.Offline || settings.Places && r.options.WarmupRows == 0 && r.options.WarmupTime == 0
-	return &job{cell: cell, spec: c.spec, settings: settings, miniature: miniature, reel: r}
+	return &job{cell: cell, spec: c.spec, policy: c.policy, settings: settings, miniature: miniature, reel: r}
 }

@@ -86,7 +86,7 @@ func (p *memoryProbe) perSegment(ctx context.Context, spec policies.Spec, thins 
 		return bytes, nil
 	}
 	settings := completeSettings(proxy.Settings{Capacity: p.set.Summary().ObjectBytes >> key.halvings}, spec.Definition.Needs, p.set.Summary())
-	settings.Thins = settings.Thins || thins
+	settings.Thins, settings.Blocks = settings.Thins || thins, spec.Definition.SizesAtOnce == 1 // see batch.memory for more
 	var cache *proxy.Cache
 	var policy proxy.Policy
 	var placing int64

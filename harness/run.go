@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"sync/atomic"
@@ -92,11 +93,12 @@ func runSubject(ctx context.Context, t *trace.Trace, sweep Sweep, seed uint64) (
 	if err != nil {
 		return nil, err
 	}
-	r := &runner{sweep: &sweep}
+	r := &runner{sweep: &sweep, roomEach: math.MaxInt64}
 	waves := [][]*reel{reels}
-	if r.room, err = sweep.fitInMemory(ctx, reels); err != nil {
+	if room, err := sweep.fitInMemory(ctx, reels); err != nil {
 		return nil, err
-	} else if r.room != nil {
+	} else if room > 0 {
+		r.room, r.roomEach = semaphore.NewWeighted(room), room/int64(sweep.Workers)
 		waves = slices.Collect(slices.Chunk(reels, 1))
 	}
 	for _, reel := range reels {
@@ -123,6 +125,7 @@ type runner struct {
 	sweep *Sweep
 	// room is the memory left for jobs, or nil if there is plenty.
 	room     *semaphore.Weighted
+	roomEach int64 // for a worker
 	rowsDue  int64
 	rowsDone atomic.Int64
 }
@@ -153,9 +156,8 @@ func (r *runner) runWave(outer context.Context, reels []*reel) error {
 		var group errgroup.Group
 		group.SetLimit(r.sweep.Workers)
 		for _, reel := range reels {
-			// A job's memory is known only for itself alone.
-			for _, jobs := range reel.batches(r.room == nil, r.sweep.Workers) {
-				if round >= r.rounds(jobs[0]) || r.room != nil && r.room.Acquire(ctx, jobs[0].memory) != nil {
+			for _, jobs := range reel.batches(r.sweep.Workers, r.roomEach) {
+				if round >= r.rounds(jobs[0]) || r.room != nil && r.room.Acquire(ctx, jobs.memory()) != nil {
 					continue
 				}
 				group.Go(func() error {
@@ -194,7 +196,7 @@ func (r *runner) replay(ctx context.Context, jobs batch) error {
 	j := jobs[0]
 	defer j.reel.release(len(jobs))
 	if r.room != nil {
-		defer r.room.Release(j.memory)
+		defer r.room.Release(jobs.memory())
 		defer runtime.GC() // so that the next job reuses this one's memory
 	}
 	if err := ctx.Err(); err != nil || j.failure != nil {

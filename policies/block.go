@@ -3,7 +3,7 @@ package policies
 import "github.com/streamreplay/replay/internal/engine/proxy"
 
 // BlockPolicy is a policy with a second, faster way to do the same thing: it takes many
-// accesses in one call and, if its Definition has SizesAtOnce, several cache sizes too.
+// accesses in one call, in as many cache sizes as its Definition's SizesAtOnce.
 //
 // A value gets either blocks or Hit and Miss, never both. It gets blocks under the ideal
 // server, with no qualities, no admission filter, no need but Clock and no segment of

@@ -22,11 +22,12 @@ func textSetting(name, takes, help string) Setting[string] {
 }
 
 var pythonDefinition = Definition{
-	Name:       pythonName,
-	Summary:    "Runs the class Policy in your own Python file, and passes it any other parameters as strings. --policy all leaves it out.",
-	Needs:      Clock,
-	Parameters: []Parameter{pythonFile},
-	Slow:       true,
+	Name:        pythonName,
+	Summary:     "Runs the class Policy in your own Python file, and passes it any other parameters as strings. --policy all leaves it out.",
+	Needs:       Clock,
+	Parameters:  []Parameter{pythonFile},
+	Slow:        true,
+	SizesAtOnce: 1,
 	New: func(cache *Cache, args Args) Policy {
 		if args.script == nil {
 			panic("it would run code, which this command does not allow")

@@ -23,6 +23,7 @@ type Definition struct {
 	// New makes the policy for one cell, whose cache is empty.
 	New func(*Cache, Args) Policy
 	// SizesAtOnce is how many cache sizes its BlockPolicy can play together, up to 8.
+	// With 0 it is told of one access at a time, even if it could take blocks.
 	SizesAtOnce int
 	// Slow marks a policy that takes over about 15 times LRU's time. `replay policies`
 	// says so, and its cells are started first.

@@ -40,6 +40,12 @@ func TestEveryPolicyCanBeToldOfARemoval(t *testing.T) {
 	}
 }
 
+func TestBlocksFollowParameters(t *testing.T) {
+	for _, policy := range []string{"s3fifo:small=0.6:threshold=1", "s3fifo:small=0:threshold=3"} {
+		policytest.Run(t, policy)
+	}
+}
+
 // BenchmarkMillionSegments times every policy on paced video, with a cache of a
 // million one-minute segments, against LRU in the same iteration.
 func BenchmarkMillionSegments(b *testing.B) {
@@ -51,7 +57,8 @@ func BenchmarkMillionSegments(b *testing.B) {
 		b.Run(definition.Name, func(b *testing.B) {
 			for b.Loop() {
 				sweep := trial.Sweep(b, fmt.Sprintf("--policy lru,%s --segment 60s --cache-size 30TB", definition.Name))
-				sweep.Workers, sweep.Repeat = 1, 2 // repeats wait for the tape, and so do not share the machine with it
+				sweep.Policies[0].Definition.SizesAtOnce = 0 // the two-method LRU
+				sweep.Workers, sweep.Repeat = 1, 2           // repeats wait for the tape, and so do not share the machine with it
 				results := trial.Must(harness.Run(b.Context(), films, sweep))(b)
 				result := results[len(results)-1]
 				b.ReportMetric(result.Elapsed*1e9/float64(result.Accesses), "ns/access")

@@ -1,6 +1,10 @@
 package classic
 
-import "github.com/streamreplay/replay/policies"
+import (
+	"math"
+
+	"github.com/streamreplay/replay/policies"
+)
 
 func init() {
 	samples := samplesParameter(128)
@@ -53,14 +57,13 @@ func (p *beladySize) takeVictim() (victim segment) {
 		victim, p.done = p.done[last], p.done[:last]
 		return victim
 	}
-	now, most := p.cache.Tick(), -1.0
-	for _, m := range p.awaited.sample() {
-		if cost := m.state.size * float64(m.state.until-now); cost > most {
-			victim, most = m.segment, cost
+	now, most, index := p.cache.Tick(), math.Inf(-1), 0
+	for i, w := range p.awaited.sample() {
+		if cost := w.size * float64(w.until-now); cost > most {
+			index, most = i, cost
 		}
 	}
-	p.awaited.remove(victim)
-	return victim
+	return p.awaited.takeDrawn(index)
 }
 
 // Forget leaves a segment that is done for Miss to skip.

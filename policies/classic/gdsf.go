@@ -11,14 +11,14 @@ func init() {
 		Summary: "Keeps what is small and often used, and ages everything by the last victim's worth.",
 		Source:  "Cherkasova, 1998",
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
-			return &gdsf{cache: cache, states: policies.PerSegment[gdsfState](cache)}
+			return &gdsf{cache: cache, ranked: newLadder(cache), states: policies.PerSegment[gdsfState](cache)}
 		},
 	})
 }
 
 type gdsf struct {
 	cache  *policies.Cache
-	heap   order.Heap
+	ranked *ladder
 	states []gdsfState
 	floor  float64 // the last victim's worth
 }
@@ -40,15 +40,14 @@ func (p *gdsf) Hit(s segment) {
 
 func (p *gdsf) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		p.heap.Settle(p.rank)
-		victim := p.heap.Pop().Segment
+		victim := p.ranked.pop(p.rank).Segment
 		p.floor = p.states[victim].worth
 		p.cache.Evict(victim)
 	}
 	p.cache.Store(s)
 	p.states[s].accesses = 0
 	p.Hit(s)
-	p.heap.Push(s, p.rank(s))
+	p.ranked.push(s, p.rank(s))
 }
 
-func (p *gdsf) Forget(s segment) { p.heap.Remove(s) }
+func (p *gdsf) Forget(s segment) { p.ranked.remove(s) }

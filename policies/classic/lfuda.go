@@ -11,14 +11,14 @@ func init() {
 		Summary: "Keeps what is often used, and ages everything by the last victim's worth.",
 		Source:  "Arlitt, Cherkasova, Dilley, Friedrich and Jin, 2000",
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
-			return &lfuda{cache: cache, states: policies.PerSegment[lfudaState](cache)}
+			return &lfuda{cache: cache, ranked: newLadder(cache), states: policies.PerSegment[lfudaState](cache)}
 		},
 	})
 }
 
 type lfuda struct {
 	cache  *policies.Cache
-	heap   order.Heap
+	ranked *ladder
 	states []lfudaState
 	floor  uint64 // the last victim's worth
 }
@@ -36,13 +36,14 @@ func (p *lfuda) Hit(s segment) {
 
 func (p *lfuda) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		p.floor = p.heap.Settle(func(held segment) order.Rank { return p.states[held].rank }).Major
-		p.cache.Evict(p.heap.Pop().Segment)
+		victim := p.ranked.pop(func(held segment) order.Rank { return p.states[held].rank })
+		p.floor = victim.Major
+		p.cache.Evict(victim.Segment)
 	}
 	p.cache.Store(s)
 	p.states[s].accesses = 0
 	p.Hit(s)
-	p.heap.Push(s, p.states[s].rank)
+	p.ranked.push(s, p.states[s].rank)
 }
 
-func (p *lfuda) Forget(s segment) { p.heap.Remove(s) }
+func (p *lfuda) Forget(s segment) { p.ranked.remove(s) }

@@ -16,6 +16,7 @@ func init() {
 		Name:       "lhd",
 		Summary:    "Learns the hits to expect for each byte and moment at every age, and evicts the least dense of a random sample.",
 		Source:     "Beckmann, Chen and Cidon, NSDI 2018",
+		Slow:       true,
 		Parameters: []policies.Parameter{samples, interval},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			p := &lhd{cache: cache, held: newPool[lifetime](cache, samples.Of(args)), dice: cache.NewRandom(), interval: int64(interval.Of(args))}
@@ -96,8 +97,11 @@ func (p *lhd) Hit(s segment) {
 
 func (p *lhd) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		victim := p.victim()
-		p.Forget(victim)
+		sample := p.held.sample()
+		index := p.leastDense(sample)
+		life := sample[index]
+		victim := p.held.takeDrawn(index)
+		p.end(victim, &life)
 		p.cache.Evict(victim)
 	}
 	p.cache.Store(s)
@@ -131,7 +135,7 @@ func (p *lhd) learningInterval() int64 {
 		return p.interval
 	}
 	const fewest = 2000
-	return max(fewest, 10*int64(len(p.held.members)))
+	return max(fewest, 10*int64(len(p.held.states)))
 }
 
 func (p *lhd) end(s segment, life *lifetime) (age int64) {
@@ -143,17 +147,16 @@ func (p *lhd) end(s segment, life *lifetime) (age int64) {
 	return age
 }
 
-func (p *lhd) victim() (victim segment) {
-	now, least, patience := p.cache.Tick(), float32(math.Inf(1)), explorerPatience*int64(len(p.held.members))
-	for _, m := range p.held.sample() {
-		age := now - m.state.began
-		density := p.classes[m.state.class].density[ageScale.Step(age)] * m.state.perByte
-		if m.state.explorer && age < patience {
+// leastDense compares the densities' bits, which are in the same order, with the index below them: that needs no branch.
+func (p *lhd) leastDense(sample []lifetime) int {
+	now, least, patience := p.cache.Tick(), uint64(math.MaxUint64), explorerPatience*int64(len(p.held.states))
+	for i, life := range sample {
+		age := now - life.began
+		density := p.classes[life.class%ageClasses].density[ageScale.Step(age)&(ageSteps-1)] * life.perByte
+		if life.explorer && age < patience {
 			density = math.MaxFloat32
 		}
-		if density < least {
-			victim, least = m.segment, density
-		}
+		least = min(least, uint64(math.Float32bits(density))<<32|uint64(i))
 	}
-	return victim
+	return int(uint32(least))
 }

@@ -15,41 +15,41 @@ func init() {
 		Parameters: []policies.Parameter{depth},
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			k := depth.Of(args)
-			return &lruK{cache: cache, k: k, histories: flat.Make[uint64](k * cache.Segments())}
+			between := flat.Make[uint64](max(0, k-2) * cache.Segments())
+			return &lruK{cache: cache, k: k, ranks: policies.PerSegment[order.Rank](cache), between: between, ranked: newLadder(cache)}
 		},
 	})
 }
 
+// lruK keeps each segment's last k ticks plus one, which outlive eviction.
 type lruK struct {
-	cache *policies.Cache
-	k     int
-	// histories holds each segment's last k ticks plus one, latest first. They outlive eviction.
-	histories []uint64
-	heap      order.Heap
+	cache   *policies.Cache
+	k       int
+	ranks   []order.Rank // the k-th last, then the last
+	between []uint64     // the others, latest first
+	ranked  *ladder
 }
 
-func (p *lruK) history(s segment) []uint64 { return p.histories[int(s)*p.k:][:p.k] }
-
-func (p *lruK) rank(s segment) order.Rank {
-	history := p.history(s)
-	return order.Rank{Major: history[p.k-1], Minor: history[0]}
-}
+func (p *lruK) rank(s segment) order.Rank { return p.ranks[s] }
 
 func (p *lruK) Hit(s segment) {
-	history, shifted := p.history(s), uint64(p.cache.Tick())+1
-	for i := range history {
-		history[i], shifted = shifted, history[i]
+	now, shifted := uint64(p.cache.Tick())+1, p.ranks[s].Minor
+	if p.k == 1 {
+		shifted = now
 	}
+	for i := int(s) * (p.k - 2); i < (int(s)+1)*(p.k-2); i++ {
+		p.between[i], shifted = shifted, p.between[i]
+	}
+	p.ranks[s] = order.Rank{Major: shifted, Minor: now}
 }
 
 func (p *lruK) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		p.heap.Settle(p.rank)
-		p.cache.Evict(p.heap.Pop().Segment)
+		p.cache.Evict(p.ranked.pop(p.rank).Segment)
 	}
 	p.cache.Store(s)
 	p.Hit(s)
-	p.heap.Push(s, p.rank(s))
+	p.ranked.push(s, p.ranks[s])
 }
 
-func (p *lruK) Forget(s segment) { p.heap.Remove(s) }
+func (p *lruK) Forget(s segment) { p.ranked.remove(s) }

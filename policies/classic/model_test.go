@@ -39,6 +39,7 @@ var ranks = map[string]func(*object) (major float64, minor int){
 	"lfu":       func(o *object) (float64, int) { return float64(o.hitsWhileHeld), o.back(1) },
 	"gdsf":      func(o *object) (float64, int) { return o.worth, o.back(1) },
 	"lru-k":     func(o *object) (float64, int) { return float64(o.back(2)), o.back(1) },
+	"lru-k:k=1": func(o *object) (float64, int) { return 0, o.back(1) },
 	"lru-k:k=3": func(o *object) (float64, int) { return float64(o.back(3)), o.back(1) },
 	"belady":    func(o *object) (float64, int) { return 0, -o.next },
 }

@@ -20,6 +20,9 @@ func checkBlocks(ctx context.Context, spec policies.Spec, workloads []workload) 
 	if is, err := implements[policies.BlockPolicy](ctx, spec); err != nil || !is {
 		return err
 	}
+	if spec.Definition.SizesAtOnce == 0 {
+		return fmt.Errorf("%s has PlayBlock, but would never be given a block; set SizesAtOnce in its Definition", spec.Text)
+	}
 	var failures []error
 	for _, w := range append(slices.Clone(workloads), churn(1, 1), churn(2, 4), churn(3, 1000)) {
 		if err := compareWays(ctx, spec, w); err != nil {
@@ -29,9 +32,11 @@ func checkBlocks(ctx context.Context, spec policies.Spec, workloads []workload) 
 	return errors.Join(failures...)
 }
 
+const churnLength = 70_000
+
 // churn is several blocks long, and mixes favourites, loops and scans of objects of up to some size.
 func churn(seed uint64, largest int64) workload {
-	const length, objects, phase = 70_000, 3000, 2500
+	const objects, phase = 3000, 2500
 	dice := rand.New(rand.NewPCG(seed, 0))
 	w := workload{name: fmt.Sprint("churning (sizes up to ", largest, ")"), sweep: sweepOf("whole"), segmentBytes: (largest + 1) / 2}
 	sizes := make([]int64, objects)
@@ -39,7 +44,7 @@ func churn(seed uint64, largest int64) workload {
 		sizes[i] = 1 + dice.Int64N(1+dice.Int64N(largest))
 	}
 	var first, span int
-	for i := range length {
+	for i := range churnLength {
 		if i%phase == 0 {
 			first, span = dice.IntN(objects), 1+dice.IntN(1+dice.IntN(objects))
 		}
@@ -64,13 +69,12 @@ func compareWays(ctx context.Context, spec policies.Spec, w workload) error {
 		size, _ := harness.ParseCacheSize(fmt.Sprint(halves * w.segmentBytes / 2)) // a plain number
 		sweep.CacheSizes = append(sweep.CacheSizes, size)
 	}
-	alone := spec
-	alone.Text, alone.Definition.SizesAtOnce = "alone", 0
-	plain := Observe(spec, func(*policies.Cache, Step) {})
-	plain.Text = "plain"
+	plain, alone := spec, spec
+	plain.Text, plain.Definition.SizesAtOnce = "plain", 0
+	alone.Text, alone.Definition.SizesAtOnce = "alone", 1
 	sweep.Policies, sweep.Workers = []policies.Spec{plain, spec, alone}, 1
-	if span := w.requests[len(w.requests)-1].Time.Sub(w.requests[0].Time); w.segmentBytes > 1000 {
-		sweep.Window = span / 8
+	if len(w.requests) < churnLength { // windows would cut the long traces' blocks short
+		sweep.Window = w.requests[len(w.requests)-1].Time.Sub(w.requests[0].Time) / 8
 	}
 	results, err := harness.Run(ctx, replayed, sweep)
 	if err != nil {

@@ -100,3 +100,46 @@ func TestTheSuiteCatchesBadForgetting(t *testing.T) {
 		}
 	}
 }
+
+// hoarder fills the cache once. Its blocks are right but for their flaw.
+type hoarder struct {
+	scripted
+	held map[[2]int]bool
+	flaw func(*policies.Block)
+}
+
+func (p hoarder) PlayBlock(b *policies.Block) {
+	for c := range b.Caches {
+		for i, s := range b.Segments {
+			if key := [2]int{c, int(s)}; !p.held[key] {
+				b.Missed[i] |= 1 << c
+				if p.held[key] = b.Caches[c].Fits(b.Sizes[i]); p.held[key] {
+					b.Caches[c].Store(b.Sizes[i])
+				}
+			}
+		}
+	}
+	p.flaw(b)
+}
+
+func TestTheSuiteCatchesBlocksThatDiffer(t *testing.T) {
+	fill := func(c *policies.Cache, s policies.Segment) {
+		if c.Fits(s) {
+			c.Store(s)
+		}
+	}
+	for complaint, flaw := range map[string]func(*policies.Block){
+		"<nil>":             func(*policies.Block) {},
+		"PlayBlock differs": func(b *policies.Block) { b.Missed[len(b.Missed)-1] &^= 2 },
+		"what does not fit": func(b *policies.Block) { b.Caches[0].Store(1) },
+	} {
+		spec := policies.Spec{Text: "cheat", Definition: policies.Definition{SizesAtOnce: 3, New: func(c *policies.Cache, _ policies.Args) policies.Policy {
+			return hoarder{scripted{c, fill}, map[[2]int]bool{}, flaw}
+		}}}
+		short := churn(1, 9)
+		short.requests = short.requests[:500]
+		if err := compareWays(t.Context(), spec, short); !strings.Contains(fmt.Sprint(err), complaint) {
+			t.Errorf("got %v, want a complaint of %q", err, complaint)
+		}
+	}
+}

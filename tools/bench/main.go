@@ -1,7 +1,8 @@
 //go:build unix
 
 // Bench times whole runs of a replay binary, and of libCacheSim's cachesim on
-// the same traces if CACHESIM names it. It prints a markdown table.
+// the same traces if CACHESIM names it. If REPLAY_BASELINE names an older replay,
+// the default run is set beside that. It prints a markdown table.
 package main
 
 import (
@@ -11,15 +12,18 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/streamreplay/replay/internal/render/markdown"
 )
 
 func main() {
-	b := bench{peer: os.Getenv("CACHESIM")}
+	b := bench{peer: os.Getenv("CACHESIM"), baseline: os.Getenv("REPLAY_BASELINE")}
 	flag.StringVar(&b.replay, "replay", "bin/replay", "the binary to time")
 	flag.Int64Var(&b.requests, "requests", 20e6, "requests in the usual trace; the others are in proportion")
 	flag.BoolVar(&b.scale, "scale", false, "measure long traces, memory budgets and large sweeps instead")
+	flag.DurationVar(&b.patience, "patience", 40*time.Second, "start no further repeat of a run after this long")
+	flag.StringVar(&b.only, "only", "", "measure only the rows whose names contain this (not with -scale)")
 	flag.Parse()
 	if err := b.run(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -28,20 +32,24 @@ func main() {
 }
 
 type bench struct {
-	replay, peer string
-	requests     int64
-	scale        bool
-	dir          string
-	table        markdown.Table
+	replay, peer, baseline string
+	patience               time.Duration
+	only                   string
+	requests               int64
+	scale                  bool
+	dir                    string
+	table                  markdown.Table
 }
 
 func (b *bench) run() (err error) {
 	if b.replay, err = filepath.Abs(b.replay); err != nil {
 		return err
 	}
-	if strings.ContainsRune(b.peer, filepath.Separator) {
-		if b.peer, err = filepath.Abs(b.peer); err != nil {
-			return err
+	for _, program := range []*string{&b.peer, &b.baseline} {
+		if strings.ContainsRune(*program, filepath.Separator) {
+			if *program, err = filepath.Abs(*program); err != nil {
+				return err
+			}
 		}
 	}
 	if b.dir, err = os.MkdirTemp("", "replay-bench-"); err != nil {

@@ -14,9 +14,11 @@ import (
 
 func (b *bench) atScale() error {
 	b.table.Header = []string{"Run", "Time", "Memory"}
+	zipf, ideal := "zipf --requests %d --objects "+fmt.Sprint(b.requests/20), "--policy lru,s3fifo,belady"
 	return errors.Join(
-		b.tenfold("Zipf", "zipf --requests %d --objects "+fmt.Sprint(b.requests/20), b.requests/2),
-		b.tenfold("Video", "vod --viewings %d --arrival-rate 1 --titles "+fmt.Sprint(b.requests/4000), b.requests/200),
+		b.tenfold("Zipf", zipf, b.requests/2, ideal),
+		b.tenfold("Zipf under nginx", zipf, b.requests/2, "--server nginx"),
+		b.tenfold("Video", "vod --viewings %d --arrival-rate 1 --titles "+fmt.Sprint(b.requests/4000), b.requests/200, ideal),
 		b.budgets(), b.manyCells(), b.longest())
 }
 
@@ -29,12 +31,12 @@ func (b *bench) addRun(name string, measure func(dir, program string, args []str
 }
 
 // tenfold replays a workload, and then ten times as much of it over the same objects.
-func (b *bench) tenfold(name, generator string, amount int64) error {
+func (b *bench) tenfold(name, generator string, amount int64, flags string) error {
 	for _, times := range []int64{1, 10} {
 		if err := b.prepare("generate " + fmt.Sprintf(generator, times*amount) + " -o rows.parquet"); err != nil {
 			return err
 		}
-		if err := b.addRun(fmt.Sprintf("%s, %dx the rows", name, times), timeMedian, "rows.parquet --policy lru,s3fifo,belady --cache-size 10%"); err != nil {
+		if err := b.addRun(fmt.Sprintf("%s, %dx the rows", name, times), b.timeMedian, "rows.parquet --cache-size 10% "+flags); err != nil {
 			return err
 		}
 	}

@@ -41,10 +41,10 @@ func timeOnce(dir, program string, args []string) (timing, error) {
 	return result, nil
 }
 
-// timeMedian returns the median of five runs, or of as many as start within 40 s.
-func timeMedian(dir, program string, args []string) (timing, error) {
+// timeMedian returns the median of five runs, or of as many as start within the patience.
+func (b *bench) timeMedian(dir, program string, args []string) (timing, error) {
 	var runs []timing
-	for began := time.Now(); len(runs) < 5 && time.Since(began) < 40*time.Second; {
+	for began := time.Now(); len(runs) == 0 || len(runs) < 5 && time.Since(began) < b.patience; {
 		run, err := timeOnce(dir, program, args)
 		if err != nil {
 			return run, err

@@ -74,7 +74,9 @@ func PlayChecked(b *Block, policy Policy) {
 }
 
 // TakesBlocks reports whether a BlockPolicy would be given blocks in this cell.
-func (s *Settings) TakesBlocks() bool { return !s.Thins && !s.Places && s.Tracks&^tape.Times == 0 }
+func (s *Settings) TakesBlocks() bool {
+	return s.Blocks && !s.Thins && !s.Places && s.Tracks&^tape.Times == 0
+}
 
 func (c *Cache) blockPolicy(policy Policy) BlockPolicy {
 	player, _ := policy.(BlockPolicy)
@@ -86,9 +88,6 @@ func (c *Cache) blockPolicy(policy Policy) BlockPolicy {
 
 // playTogether gives the policy accesses that are all scored or all not, and books what it says of them.
 func (g *group) playTogether(from, to int) {
-	if from == to {
-		return
-	}
 	b, lead := &g.block, g.cells[0]
 	b.lead, b.from, b.First, b.Segments = lead, from, lead.cache.block.First+int64(from), lead.cache.block.Segments[from:to]
 	b.Sizes, b.Missed = flat.Resize(b.Sizes, to-from), flat.Resize(b.Missed, to-from)

@@ -4,16 +4,18 @@ import (
 	"context"
 	"time"
 
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // group is the cells that one policy value plays in one pass over the tape. There is
 // only one, unless the policy takes blocks. The first has the policy and its Cache.
 type group struct {
-	cells    []*replay
-	player   BlockPolicy // nil if the policy is told of one access at a time
-	block    Block
-	startups sharedStartups
+	cells         []*replay
+	player        BlockPolicy // nil if the policy is told of one access at a time
+	block         Block
+	startups      sharedStartups
+	startupsAhead flat.Prefetcher
 }
 
 // Replay plays a tape against the policy that build makes.
@@ -134,6 +136,8 @@ func (g *group) playBlock(block *tape.Block) error {
 // playRun plays accesses that are all scored or all not.
 func (g *group) playRun(from, to int) {
 	switch lead := g.cells[0]; {
+	case from == to:
+		return
 	case g.player != nil:
 		g.playTogether(from, to)
 	case lead.graded != nil:

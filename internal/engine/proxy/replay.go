@@ -37,7 +37,9 @@ type Settings struct {
 	// ChoosesQuality is set if the policy may, so that no segment is too large for it.
 	ChoosesQuality bool
 	// Places is set if the policy is a layout, and so a Placer.
-	Places  bool
+	Places bool
+	// Blocks is set if the policy asks for them.
+	Blocks  bool
 	Layers  int
 	Playout quality.Playout
 	// Link sets the startup delays, if anyone wants them. Traced says that it is a bandwidth trace.

@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"maps"
@@ -110,6 +111,13 @@ type Delay struct {
 
 // delaysOf returns the distinct waits in rising order.
 func delaysOf(byFlow []startups, origin *Link) (delays []Delay) {
+	most := 0
+	for _, s := range byFlow {
+		if most += len(s.rest); s.units != nil {
+			most += len(s.units) - bytes.Count(s.units[:], []byte{0})
+		}
+	}
+	delays = slices.Grow(delays, most)
 	for flow := range byFlow {
 		byFlow[flow].each(func(bits, starts int64) { delays = append(delays, Delay{origin.Wait(flow, bits), starts}) })
 	}

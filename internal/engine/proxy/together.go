@@ -25,17 +25,21 @@ var oneInEach = func() (words [1 << MostCaches]uint64) {
 // scoreTogether scores the block in hand for every cache in one pass, if that can be
 // done and pays, and reports whether it has.
 func (g *group) scoreTogether() bool {
-	const fewAccesses = 4 << 10
+	const fewAccesses, stride = 4 << 10, 16
 	b, lead := &g.block, g.cells[0]
 	if len(g.cells) == 1 || !lead.simple || len(lead.startups) > 1 || lead.cache.settings.Window != nil || len(b.Sizes) < fewAccesses {
 		return false
 	}
 	if g.startups == nil {
 		g.startups = flat.Make[uint64](tape.StartupBytes + 1)
+		flat.Track(&g.startupsAhead, g.startups)
 	}
 	var bySet [1 << MostCaches]struct{ accesses, bytes int64 }
 	startups, missed := g.startups, b.Missed[:len(b.Sizes)]
 	for i, size := range b.Sizes {
+		if i%stride == 0 && i+3*stride <= len(b.Sizes) {
+			flat.Prefetch(&g.startupsAhead, b.Sizes[i+2*stride:i+3*stride])
+		}
 		set, waited := missed[i], min(size, tape.StartupBytes)
 		bySet[set].accesses++
 		bySet[set].bytes += int64(size)

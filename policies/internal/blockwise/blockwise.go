@@ -45,6 +45,9 @@ func loadAhead(p *flat.Prefetcher, segments []policies.Segment, i int) {
 	}
 }
 
+// loadStride stays out of line so that loadAhead is small enough to inline.
+//
+//go:noinline
 func loadStride(p *flat.Prefetcher, segments []policies.Segment, i int) {
 	if i+2*stride <= len(segments) {
 		flat.Prefetch(p, segments[i+stride:i+2*stride])
@@ -69,7 +72,7 @@ func each(set uint8) iter.Seq[int] {
 	}
 }
 
-// queue is first in, first out. It has no wrapping to pay for: it slides down between blocks.
+// queue is first in, first out. It has no wrapping to pay for: it slides down when it reaches the end of its memory.
 type queue struct {
 	segments   []policies.Segment
 	sizes      []uint32
@@ -89,18 +92,18 @@ func (q *queue) pop() (policies.Segment, uint32) {
 	return q.segments[q.head-1], q.sizes[q.head-1]
 }
 
-// makeRoom allows that many pushes.
-func (q *queue) makeRoom(pushes int) {
-	if q.tail+pushes > len(q.segments) {
-		q.slide(pushes)
+// makeRoom allows one push. It is apart from that so that both are inlined.
+func (q *queue) makeRoom() {
+	if q.tail == len(q.segments) {
+		q.slide()
 	}
 }
 
-func (q *queue) slide(pushes int) {
-	const leastRoom = 1 << 10
+func (q *queue) slide() {
+	const leastRoom = 256
 	segments, sizes := q.segments, q.sizes
-	if needed := q.len() + pushes; needed+needed/4 > len(segments) {
-		segments, sizes = flat.Make[policies.Segment](2*needed+leastRoom), flat.Make[uint32](2*needed+leastRoom)
+	if q.len() >= len(segments)*3/4 {
+		segments, sizes = flat.Make[policies.Segment](2*len(segments)+leastRoom), flat.Make[uint32](2*len(segments)+leastRoom)
 	}
 	copy(segments, q.segments[q.head:q.tail])
 	copy(sizes, q.sizes[q.head:q.tail])

@@ -26,7 +26,7 @@ func (p *FIFO) PlayBlock(b *policies.Block) {
 				cache.Evict(bytes)
 			}
 			cache.Store(size)
-			q.makeRoom(1)
+			q.makeRoom()
 			q.push(s, size)
 		}
 	}

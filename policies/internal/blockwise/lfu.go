@@ -27,8 +27,8 @@ type lfuEntry struct {
 }
 
 type lfuCache struct {
-	fresh  []lfuEntry // from head on
-	head   int
+	fresh  queue
+	before []uint64   // beside fresh
 	proven order.Heap // of indexes into slots
 	slots  []lfuEntry
 	vacant []policies.Segment
@@ -52,21 +52,21 @@ func (p *LFU) PlayBlock(b *policies.Block) {
 				cache.Evict(victim.size)
 			}
 			cache.Store(size)
-			if len(own.fresh) == cap(own.fresh) {
+			if own.fresh.tail == len(own.before) {
 				own.slide()
 			}
-			own.fresh = append(own.fresh, lfuEntry{s, size, accesses >> 8})
+			own.before[own.fresh.tail] = accesses >> 8
+			own.fresh.push(s, size)
 		}
 	}
 }
 
 func (own *lfuCache) slide() {
-	const leastRoom = 256
-	waiting, room := own.fresh[own.head:], own.fresh
-	if len(waiting) >= len(room)/2 {
-		room = flat.Make[lfuEntry](2*len(waiting) + leastRoom)
+	waiting := own.before[own.fresh.head:]
+	if own.fresh.slide(); len(own.before) < len(own.fresh.segments) {
+		own.before = flat.Make[uint64](len(own.fresh.segments))
 	}
-	own.fresh, own.head = room[:copy(room, waiting)], 0
+	copy(own.before, waiting)
 }
 
 func (p *LFU) rank(entry lfuEntry) order.Rank {
@@ -75,9 +75,10 @@ func (p *LFU) rank(entry lfuEntry) order.Rank {
 }
 
 func (p *LFU) victim(own *lfuCache) lfuEntry {
-	for own.head < len(own.fresh) {
-		oldest := own.fresh[own.head]
-		own.head++
+	for fresh := &own.fresh; fresh.len() > 0; {
+		loadAhead(&p.prefetcher, fresh.segments[:fresh.tail], fresh.head)
+		oldest := lfuEntry{before: own.before[fresh.head]}
+		oldest.segment, oldest.size = fresh.pop()
 		rank := p.rank(oldest)
 		if rank.Major == 0 {
 			return oldest

@@ -65,7 +65,7 @@ func (p *S3FIFO) PlayBlock(b *policies.Block) {
 			if returned>>c&1 == 0 {
 				entered, own.smallBytes = &own.small, own.smallBytes+int64(size)
 			}
-			entered.makeRoom(1)
+			entered.makeRoom()
 			entered.push(s, size)
 		}
 	}
@@ -84,13 +84,13 @@ func (p *S3FIFO) advanceSmall(c int, cache *policies.Tally) {
 	state := &p.states[oldest]
 	proven := state.hits[p.Threshold-1]&bit != 0
 	if state.hits = [3]uint8{state.hits[0] &^ bit, state.hits[1] &^ bit, state.hits[2] &^ bit}; proven {
-		own.main.makeRoom(1)
+		own.main.makeRoom()
 		own.main.push(oldest, size)
 		return
 	}
 	state.held, state.ghost = state.held&^bit, state.ghost|bit
 	cache.Evict(size)
-	own.ghosts.makeRoom(1)
+	own.ghosts.makeRoom()
 	own.ghosts.push(oldest, size)
 	for own.ghostBytes += int64(size); own.ghostBytes > own.mainShare; {
 		loadAhead(&p.prefetcher, own.ghosts.segments, own.ghosts.head)
@@ -109,7 +109,7 @@ func (p *S3FIFO) advanceMain(c int, cache *policies.Tally) {
 	state := &p.states[oldest]
 	if hits := &state.hits; hits[0]&bit != 0 {
 		*hits = [3]uint8{hits[0]&^bit | hits[1], hits[1]&^bit | hits[2], hits[2] &^ bit}
-		main.makeRoom(1)
+		main.makeRoom()
 		main.push(oldest, size)
 	} else {
 		state.held &^= bit

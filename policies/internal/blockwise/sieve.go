@@ -28,7 +28,7 @@ func (p *Sieve) PlayBlock(b *policies.Block) {
 				next, bytes := ahead.pop()
 				if state := &states[next]; state.visited>>c&1 != 0 {
 					state.visited &^= 1 << c
-					passed.makeRoom(1)
+					passed.makeRoom()
 					passed.push(next, bytes)
 				} else {
 					state.held &^= 1 << c
@@ -39,7 +39,7 @@ func (p *Sieve) PlayBlock(b *policies.Block) {
 				}
 			}
 			cache.Store(size)
-			ahead.makeRoom(1)
+			ahead.makeRoom()
 			ahead.push(s, size)
 		}
 	}
