@@ -91,7 +91,8 @@ func (l *liveRunner) check() (sweep harness.Sweep, err error) {
 	case l.settings.Record && !given("server-config") && !given("cache-size") && server.Spec(sweep.Servers[0]).Capacity() == 0:
 		return sweep, errors.New("a prediction needs the size of the proxy's cache; give --cache-size")
 	}
-	return sweep, campaign.CheckFolder(outFolder(l.command, l.out))
+	out := outFolder(l.command, l.out)
+	return sweep, cmp.Or(campaign.CheckKind(out, true), campaign.CheckFolder(out))
 }
 
 func (l *liveRunner) run(paths []string) error {

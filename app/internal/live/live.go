@@ -165,12 +165,13 @@ func (r *run) play(parent context.Context) error {
 	return cmp.Or(parent.Err(), failure, err)
 }
 
-// fly sends a request again if a crowded proxy turned it away, or closed an idle connection just as it was sent.
+// fly sends a request again if the proxy turned it away for a passing reason: it was crowded, it had
+// just closed an idle connection, or it had yet to notice that the origin is up, as Squid does at first.
 func (r *run) fly(ctx context.Context, f *flight, due time.Time) error {
-	const mostTries = 8
+	const mostTries, pause = 8, 400 * time.Millisecond
 	defer r.origin.flights.end(f)
 	for try := 1; ; try++ {
-		before := r.gate.enter()
+		before, unreached := r.gate.enter(), r.origin.requests.Load() == 0
 		behind := time.Since(due)
 		result, err := r.client.do(ctx, f)
 		turnedAway := err != nil && ctx.Err() == nil && !f.reachedOrigin.Load() && (result.unanswered || result.status >= 500)
@@ -178,11 +179,16 @@ func (r *run) fly(ctx context.Context, f *flight, due time.Time) error {
 		if err == nil {
 			r.add(f, result, behind)
 		}
-		if !turnedAway || try == mostTries || !crowded && (try > 1 || !result.unanswered) {
-			return err
-		}
-		if crowded && try == 1 {
+		if turnedAway && crowded && try == 1 {
 			r.resent.Add(1)
+		}
+		switch {
+		case !turnedAway || try == mostTries:
+			return err
+		case unreached && !result.unanswered:
+			sleepUntil(ctx, time.Now().Add(pause))
+		case !crowded && (try > 1 || !result.unanswered):
+			return err
 		}
 	}
 }

@@ -273,6 +273,23 @@ func TestACrowdedProxyIsAskedAgain(t *testing.T) {
 	}
 }
 
+func TestAProxyIsGivenTimeToNoticeTheOrigin(t *testing.T) {
+	cache, _, settings := newRig(t)
+	var asked atomic.Int64
+	slow := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if asked.Add(1) == 1 {
+			w.WriteHeader(http.StatusBadGateway)
+		} else {
+			cache.ServeHTTP(w, r)
+		}
+	}))
+	defer slow.Close()
+	settings.Endpoints, _ = CheckEndpoints(slow.URL, cache.origin, false)
+	if m, err := Run(t.Context(), traceOf(t, trace.Request{Object: "a", Size: 9}), settings); err != nil || m.Result.OriginBytes != 9 {
+		t.Errorf("%v, %+v", err, m)
+	}
+}
+
 func TestAProxyThatIsDown(t *testing.T) {
 	_, server, settings := newRig(t)
 	server.Close()
