@@ -11,7 +11,9 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -22,6 +24,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -197,6 +200,30 @@ func TestCountsAndHeaders(t *testing.T) {
 	settings.Record = false
 	if m, err = Run(t.Context(), set, settings); err != nil || m.Result.OriginBytes != 14 || !strings.Contains(m.Result.Notes[0], "not empty") {
 		t.Errorf("on a warm cache: %v, %+v", err, m)
+	}
+}
+
+func TestALogsShortLinesAreNotRanges(t *testing.T) {
+	cache, _, settings := newRig(t)
+	cache.fault = func(_ http.ResponseWriter, r *http.Request, _ []byte) bool {
+		if asked := r.Header.Get("Range"); asked != "" {
+			t.Errorf("%s was asked for", asked)
+		}
+		return false
+	}
+	var lines string // the second has shorter headers, and the third hung up
+	for i, sent := range []int{500_400, 500_390, 70_000} {
+		lines += fmt.Sprintf("170000000%d.000 5 192.0.2.1 TCP_MISS/200 %d GET http://cdn.example/a - HIER_DIRECT/192.0.2.2 video/mp4\n", i, sent)
+	}
+	file := filepath.Join(t.TempDir(), "squid.log")
+	trial.Must(0, os.WriteFile(file, []byte(lines), 0o600))(t)
+	log := trial.Must(trace.Open(t.Context(), trace.Options{}, file))(t)
+	defer log.Close()
+	settings.Record = true
+	m := trial.Must(Run(t.Context(), (*rows.Set)(log), settings))(t)
+	defer m.Played.Close()
+	if played := m.Played.Summary(); m.Result.BytesRequested != 1_070_790 || m.Result.OriginBytes != 500_400 || played.PartialRows != 0 {
+		t.Errorf("%+v\n%+v", m.Result, played)
 	}
 }
 

@@ -27,7 +27,11 @@ func (r *recording) add(c cue, time int64) error {
 		raw.AddSignal(rows.Purge, time, []byte(c.target), 0, served)
 	case download:
 		raw.Object.AddText([]byte(c.target))
-		raw.Time, raw.Size = append(raw.Time, time), append(raw.Size, c.edition.size)
+		size := c.edition.size
+		if !c.ranged && c.wanted.end < size { // as a log shows a client that hung up, which is no range
+			size, served.Traits = c.wanted.end, served.Traits|rows.SizeFromBytes
+		}
+		raw.Time, raw.Size = append(raw.Time, time), append(raw.Size, size)
 		raw.Offset, raw.Length = append(raw.Offset, c.wanted.start), append(raw.Length, c.wanted.length())
 		if r.script.summary.HasViewings {
 			raw.Viewing.AddText(strconv.AppendInt(nil, c.viewing, 10))

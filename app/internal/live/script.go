@@ -15,6 +15,7 @@ import (
 const (
 	// assumedLifetime is in seconds.
 	assumedLifetime = 24 * 60 * 60
+	longestHeaders  = 1 << 10
 	// logTraits are set only by the readers of access logs.
 	logTraits = rows.LoggedHit | rows.LoggedMiss | rows.Ranged | rows.WithHeaders | rows.CoarseTime | rows.SizeFromBytes
 )
@@ -111,8 +112,11 @@ func (s *script) ofRow(batch *rows.Batch, row int) cue {
 	c := s.newCue(value(rows.Time), object, s.labels.Objects.AppendName(nil, object),
 		rows.Served{MaxAge: value(rows.MaxAge), FetchTime: value(rows.FetchTime), Traits: value(rows.Traits)})
 	c.edition, c.ranged, c.requested = s.editionOf(object, ask), ask.Flags&tape.Ranged != 0, value(rows.Length)
-	// A logged size that counts the headers can be a little more than the object's.
+	// A logged size that counts the headers is a little more or less than the object's.
 	c.wanted = span{min(value(rows.Offset), c.edition.size-1), min(value(rows.Offset)+value(rows.Length), c.edition.size)}
+	if !c.ranged && value(rows.Traits)&rows.WithHeaders != 0 && c.edition.size-c.wanted.end < longestHeaders {
+		c.wanted.end = c.edition.size
+	}
 	if c.viewing = value(rows.Viewing); !s.summary.HasViewings || c.viewing >= s.viewings {
 		if c.startBytes = tape.StartupBytes; value(rows.Bitrate) > 0 {
 			c.startBytes = max(1, value(rows.Bitrate)/4) // two seconds of playback
