@@ -17,7 +17,7 @@ func init() {
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			return &adaptiveLazy{
 				cache: cache, keep: int64(keep.Of(args)), reach: reach.Of(args),
-				held: newHoldings(cache), logs: flat.Make[viewingLog](cache.Titles()),
+				held: newHoldings(cache), logs: perTitle[viewingLog](cache),
 				leastUseful: newTournament[term](flat.Make[uint32](2 * cache.Titles())),
 			}
 		},
@@ -119,12 +119,16 @@ func (p *adaptiveLazy) shorten(t title) {
 func (p *adaptiveLazy) rank(t title) {
 	steady, growing := term(2*t), term(2*t+1)
 	if !p.held.evictable(t) {
-		p.leastUseful.remove(steady)
+		if p.leastUseful.has(steady) {
+			p.leastUseful.remove(steady)
+		}
 		p.leastUseful.remove(growing)
 		return
 	}
 	log := &p.logs[t]
 	weight := float64(p.held.titles[t].bytes) / log.meanViewing()
 	p.leastUseful.set(growing, lineFrom(log.latest, weight))
-	p.leastUseful.set(steady, line{base: weight * (log.latest - log.first) / float64(log.viewings)})
+	if log.latest > log.first { // else it is 0, which the other is never below
+		p.leastUseful.set(steady, line{base: weight * (log.latest - log.first) / float64(log.viewings)})
+	}
 }

@@ -28,7 +28,7 @@ type showing struct {
 func newAudience(cache *policies.Cache) audience {
 	return audience{
 		cache: cache, titleOf: titlesOf(cache), crowds: policies.PerSegment[int32](cache),
-		occupied: newSegmentSet(cache), titles: flat.Make[showing](cache.Titles()),
+		occupied: newSegmentSet(cache), titles: perTitle[showing](cache),
 	}
 }
 

@@ -2,7 +2,10 @@
 // its title, and where viewers are. docs/video-policies.md gives the readings.
 package video
 
-import "github.com/streamreplay/replay/policies"
+import (
+	"github.com/streamreplay/replay/internal/base/flat"
+	"github.com/streamreplay/replay/policies"
+)
 
 type (
 	segment = policies.Segment
@@ -24,6 +27,15 @@ func titlesOf(cache *policies.Cache) []title {
 		titles[s] = cache.TitleOf(segment(s))
 	}
 	return titles
+}
+
+// perTitle returns zeroed state for every title. Where each is one segment, as on a
+// plain trace, the harness loads it ahead of each access.
+func perTitle[State any](cache *policies.Cache) []State {
+	if cache.Titles() == cache.Segments() {
+		return policies.PerSegment[State](cache)
+	}
+	return flat.Make[State](cache.Titles())
 }
 
 // room counts the bytes in one part of the cache.

@@ -1,7 +1,6 @@
 package video
 
 import (
-	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -22,7 +21,7 @@ type holding struct {
 }
 
 func newHoldings(cache *policies.Cache) holdings {
-	return holdings{cache: cache, members: newSegmentSet(cache), titles: flat.Make[holding](cache.Titles())}
+	return holdings{cache: cache, members: newSegmentSet(cache), titles: perTitle[holding](cache)}
 }
 
 // watch follows which titles are playing. One of a single segment never is: its

@@ -3,7 +3,6 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/policies"
 )
@@ -46,7 +45,7 @@ type fileLog struct {
 func newLogbook(cache *policies.Cache, formula popularity, raw bool, setBase float64) logbook {
 	return logbook{
 		cache: cache, popularity: formula, raw: raw, logOfSetBase: numeric.Log(setBase), titleOf: titlesOf(cache),
-		segments: policies.PerSegment[accessLog](cache), accessed: newSegmentSet(cache), files: flat.Make[fileLog](cache.Titles()),
+		segments: policies.PerSegment[accessLog](cache), accessed: newSegmentSet(cache), files: perTitle[fileLog](cache),
 	}
 }
 
