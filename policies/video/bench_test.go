@@ -45,7 +45,7 @@ func BenchmarkShapes(b *testing.B) {
 			} {
 				b.Run(policy, func(b *testing.B) {
 					sweep := trial.Sweep(b, fmt.Sprintf("--policy lru,%s %s", policy, shape.flags))
-					sweep.Workers = 1
+					sweep.Workers, sweep.Policies[0].Definition.SizesAtOnce = 1, 0 // the two-method LRU
 					for b.Loop() {
 						results := trial.Must(harness.Run(b.Context(), requests, sweep))(b)
 						b.ReportMetric(results[1].Elapsed*1e9/float64(results[1].Accesses), "ns/access")
