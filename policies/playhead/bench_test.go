@@ -34,7 +34,8 @@ func BenchmarkAgainstLRU(b *testing.B) {
 		b.Run(shape.name, func(b *testing.B) {
 			requests := trial.Keep(shape.generate(b.Context()))(b)
 			sweep := trial.Sweep(b, "--policy lru,playhead "+shape.flags)
-			sweep.Workers, sweep.Repeat = 1, 2 // repeats wait for the tape, and so do not share the machine with it
+			sweep.Workers, sweep.Repeat = 1, 2           // repeats wait for the tape, and so do not share the machine with it
+			sweep.Policies[0].Definition.SizesAtOnce = 0 // the two-method LRU
 			for b.Loop() {
 				results := trial.Must(harness.Run(b.Context(), requests, sweep))(b)
 				lru, own := results[0], results[1]
