@@ -19,6 +19,8 @@ type Access struct {
 	Time, Tick, Next int64
 	// MayStore is false where the server itself would not store a miss.
 	MayStore bool
+	// Shortfalls are those that came just before it, where a refusal would cost only what is read.
+	Shortfalls []tape.Shortfall
 }
 
 // Driver lets a server model choose which accesses reach a policy. Segments are held whole or not at all.
@@ -74,6 +76,11 @@ func (d *Driver) Access(a Access) {
 		a.Viewer = d.seat(a)
 	}
 	d.accesses++
+	d.block.Shortfalls = d.block.Shortfalls[:0]
+	for _, short := range a.Shortfalls {
+		d.block.Shortfalls = append(d.block.Shortfalls, tape.Shortfall{Segment: short.Segment, Unread: short.Unread})
+	}
+	c.shortfalls = d.block.Shortfalls
 	b.Segments[0], b.Times[0], b.Viewers[0], c.event = s, a.Time, a.Viewer, nil
 	switch {
 	case c.Holds(s):

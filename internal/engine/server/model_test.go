@@ -101,12 +101,11 @@ func films(t *testing.T) *trace.Trace {
 	return trial.Keep(vod.Generate(t.Context()))(t)
 }
 
-// Playhead is left out, as it learns from what viewers leave unread, which a server does not tell it.
 func TestHTTPWithNothingToExpireAndAnInstantOriginIsIdeal(t *testing.T) {
 	sweep := trial.Sweep(t, "--policy all --cache-size 20% --segment 5min --server ideal,http --origin-rtt 0s --warmup 10")
 	sweep.OriginRate = math.MaxInt64
 	sweep.Policies = slices.DeleteFunc(sweep.Policies, func(s policies.Spec) bool {
-		return s.Definition.Needs&policies.PartialSegments != 0 || s.Text == "playhead"
+		return s.Definition.Needs&policies.PartialSegments != 0
 	})
 	results := trial.Must(harness.Run(t.Context(), films(t), sweep))(t)
 	figures := func(r harness.Result) [8]int64 {

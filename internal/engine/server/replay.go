@@ -351,6 +351,11 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 		if len(rest.Viewers) > 0 {
 			r.inHand.Viewer = rest.Viewers[i]
 		}
+		due := 0
+		for due < len(rest.Shortfalls) && int(rest.Shortfalls[due].Index) == i {
+			due++
+		}
+		r.inHand.Shortfalls, rest.Shortfalls = rest.Shortfalls[:due], rest.Shortfalls[due:]
 	}
 	previous := r.latest
 	switch r.latest = next.id; {

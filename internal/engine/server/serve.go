@@ -75,6 +75,10 @@ func (t *tier) tell(r *request, mayStore bool) {
 	access := proxy.Access{Segment: r.segment, Time: t.now, Viewer: proxy.Passerby, MayStore: mayStore}
 	if t.isEdge && r.Flags&tape.NotModified == 0 {
 		access.Tick, access.Next, access.Viewer = t.inHand.Tick, t.inHand.Next, t.inHand.Viewer
+		// With several edges, each gets a fair sample of all their shortfalls.
+		if !t.rulesOf(r.segment).fetchesWhole {
+			access.Shortfalls, t.inHand.Shortfalls = t.inHand.Shortfalls, nil
+		}
 	}
 	t.policy.Access(access)
 	t.settle(r.Flags&tape.Scored != 0, false)
