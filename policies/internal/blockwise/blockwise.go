@@ -67,7 +67,8 @@ func storing(b *policies.Block, all uint8, size uint32) uint8 {
 // each yields the caches in a set.
 func each(set uint8) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; set != 0 && yield(bits.TrailingZeros8(set)&7); set &= set - 1 {
+		for set != 0 && yield(bits.TrailingZeros8(set)&7) {
+			set &= set - 1
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -159,7 +160,10 @@ func TestNoChildOutlivesTheRun(t *testing.T) {
 			t.Errorf("%s: the run succeeded", then)
 		}
 		select {
-		case <-ended:
+		case err := <-ended:
+			if !errors.Is(err, io.EOF) {
+				t.Errorf("%s: reading the pipe: %v", then, err)
+			}
 		case <-time.After(time.Minute):
 			t.Errorf("%s: a process is still running", then)
 		}

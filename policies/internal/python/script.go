@@ -17,7 +17,7 @@ type Script struct {
 	// Digest covers the source, the user's own modules that it imports, and the interpreter's name.
 	Digest string
 
-	ctx               context.Context // a policy is built without one
+	ctx               context.Context //nolint:containedctx // a policy is built without one
 	interpreter, path string
 	source            []byte
 	forgets           bool
