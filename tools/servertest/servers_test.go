@@ -18,6 +18,9 @@ type traffic struct {
 	rangeBytes    int64 // 0 reads whole objects
 	fetchTime     float64
 	lifetimes     []int64 // objects take them in turn, and 0 is uncacheable
+	// inTurn asks for the objects in a loop. nginx counts idleness in whole seconds, on which
+	// the outcome then does not hang, as it would for Zipf traffic and an inactive this short.
+	inTurn bool
 }
 
 func (r *rig) writeTrace(t traffic) {
@@ -25,8 +28,11 @@ func (r *rig) writeTrace(t traffic) {
 	popular := rand.NewZipf(random, 1.05, 4, uint64(t.objects-1))
 	var table strings.Builder
 	table.WriteString("time,object,size,offset,length,max_age,cacheable,fetch_time\n")
-	for at := 0.0; at < t.seconds; at += random.ExpFloat64() / t.rate {
+	for at, row := 0.0, int64(0); at < t.seconds; at, row = at+random.ExpFloat64()/t.rate, row+1 {
 		object := int64(popular.Uint64())
+		if t.inTurn {
+			object = row % t.objects
+		}
 		size, lifetime := t.size/2+object*2654435761%t.size, t.lifetimes[int(object)%len(t.lifetimes)]
 		offset, length := int64(0), size
 		if t.rangeBytes > 0 {
@@ -82,7 +88,7 @@ func TestAdviceKeepsItsPromise(t *testing.T) {
 		cache string
 		traffic
 	}{
-		"inactive":         {"max_size=256m inactive=2s", traffic{seconds: 30, rate: 50, objects: 300, size: 30_000, fetchTime: 0.01}},
+		"inactive":         {"max_size=256m inactive=2s", traffic{seconds: 30, rate: 50, objects: 300, size: 30_000, fetchTime: 0.01, inTurn: true}},
 		"proxy_cache_lock": {"max_size=256m", traffic{seconds: 12, rate: 80, objects: 150, size: 20_000, fetchTime: 3}},
 		"slice":            {"max_size=1g", traffic{seconds: 15, rate: 15, objects: 60, size: 4 << 20, rangeBytes: 50_000, fetchTime: 0.02}},
 	} {

@@ -45,7 +45,7 @@ func TestRealNginxRunsAnEditedCopyAndChoosesTheSameLocations(t *testing.T) {
 	const sites = 20
 	dir, random, count := t.TempDir(), rand.New(rand.NewPCG(1, 1)), 0
 	socket := filepath.Join(os.TempDir(), fmt.Sprintf("replay-%d.sock", os.Getpid())) // its length is limited
-	content := "pid DIR/pid; events {}\nhttp { access_log off; proxy_cache_path DIR/cache keys_zone=z:1m; proxy_cache z; proxy_cache_valid 1m;\n"
+	content := "pid DIR/pid; events {}\nhttp { access_log off; log_not_found off; proxy_cache_path DIR/cache keys_zone=z:1m; proxy_cache z; proxy_cache_valid 1m;\n"
 	for _, module := range append(modules, "client_body") {
 		content += module + "_temp_path DIR/" + module + ";\n"
 	}
