@@ -79,6 +79,12 @@ linters:
           allow:
             - github.com/streamreplay/replay/trace
             - github.com/streamreplay/replay/internal
+        internal:
+          list-mode: lax
+          files: ["${base-path}/internal/**", "!$test"]
+          deny: [{pkg: github.com/streamreplay/replay, desc: a floor imports only those below it}]
+          allow:
+            - github.com/streamreplay/replay/internal
         engine:
           list-mode: lax
           files: ["${base-path}/internal/engine/**", "!$test"]

@@ -15,6 +15,8 @@ build:
 	go build $(BUILDFLAGS) -o bin/replay ./cmd/replay
 
 demo: build
+	mkdir -p out/demo/logs && go run ./tools/demo >out/demo/logs/access.log
+	bin/replay advise out/demo/logs --server-config tools/demo/nginx.conf --warmup 12h --origin-rate 1Gbit --out out/advice
 	bin/replay generate vod --classes 3Mbit:1,20Mbit:3 -o out/demo/films.parquet
 	bin/replay generate tfrc --bottleneck 20Mbit --flows 4 -o out/demo/link.parquet
 	bin/replay run out/demo/films.parquet --bandwidth out/demo/link.parquet --layers 5 \

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/reports"
 )
 
@@ -45,16 +45,15 @@ func printResults(command *cobra.Command, table *reports.Table, format reports.F
 func warnOfResults(command *cobra.Command, results []harness.Result, withCoverage bool) {
 	const mostStudies = 5
 	doubted := 0
-	for _, study := range answer.Studies(results) {
-		first, doubts := &study.Results[0], study.Doubts()
-		if coverage := answer.Coverage(first); withCoverage && coverage != "" {
+	for _, study := range reports.Doubts(results) {
+		if coverage := study.First.Basis.Coverage(); withCoverage && coverage != "" {
 			say(command, study.Title+": "+coverage)
 		}
-		if len(doubts) == 0 {
+		if len(study.Doubts) == 0 {
 			continue
 		}
 		if doubted++; doubted <= mostStudies {
-			warnOfDoubts(command, study.Title, doubts)
+			warnOfDoubts(command, study.Title, study.Doubts)
 		}
 	}
 	if doubted > mostStudies {

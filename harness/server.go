@@ -148,6 +148,8 @@ func (s *Sweep) checkServers() error {
 func (s *Sweep) checkShield(spec server.Spec, policy policies.Spec) error {
 	isLayout := policy.Definition.Needs&policies.Layout != 0
 	switch {
+	case policy.Script() != "":
+		return errors.New("a shield cannot run a policy in Python; give it a built-in --shield-policy")
 	case s.Shield.Size.text == "" && spec.Capacity() == 0:
 		return errors.New("a shield needs a size; give --shield-size")
 	case isOwn(policy) && !spec.IsNamed():

@@ -7,9 +7,10 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 )
 
 var (
@@ -69,7 +70,7 @@ func (s study) isUncut() bool {
 	return !slices.ContainsFunc(s.Results, func(r harness.Result) bool { return r.Accesses != r.Requests })
 }
 
-func winners(r answer.Ranking) string {
+func winners(r ranking.Ranking) string {
 	const mostNamed = 3
 	switch names := r.Winners().Names(); {
 	case len(names) == 0:

@@ -12,8 +12,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/render/answer"
 )
 
 // Format is a way to print a table.

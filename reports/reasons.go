@@ -3,11 +3,11 @@ package reports
 import (
 	"slices"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/engine/basis"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 )
 
 const reasonsTitle = "Why the origin's bytes were fetched"
@@ -16,7 +16,7 @@ var fitWords = map[basis.Fit]string{basis.Unchecked: "too few", basis.Matches: "
 
 // explained is an entry that says why its bytes were fetched.
 type explained struct {
-	answer.Entry
+	ranking.Entry
 	size string
 }
 

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 )
 
 // report returns the markdown, and adds its figures to files unless that is nil.
@@ -50,7 +50,7 @@ func (t *Table) report(files map[string][]byte) []byte {
 		document.Paragraph("Offline policies see the future, so no real cache can run them. They are there for scale: " +
 			"Gap is the share of the way from LRU's origin bytes to the best offline policy's that a policy goes.")
 	}
-	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return !math.IsNaN(r.ByteHitBound) && !answer.IsModelled(&r) }) {
+	if slices.ContainsFunc(t.results, func(r harness.Result) bool { return !math.IsNaN(r.ByteHitBound) && !ranking.IsModelled(&r) }) {
 		document.Paragraph("The upper bound binds every policy that stores only the segments that it misses, and stores them whole. " +
 			"Prefetching, layouts and thinning can pass it.")
 	}
@@ -105,11 +105,11 @@ func (s study) addFigures(g gallery) {
 	}
 }
 
-func roleOf(e answer.Entry) chart.Role {
+func roleOf(e ranking.Entry) chart.Role {
 	switch {
 	case e[0].Offline:
 		return chart.Offline
-	case e[0].Policy == answer.Baseline:
+	case e[0].Policy == ranking.Baseline:
 		return chart.Baseline
 	}
 	return chart.Ordinary

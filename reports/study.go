@@ -8,17 +8,17 @@ import (
 	"strings"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 )
 
-// study is an answer.Study as a report shows it.
-type study struct{ answer.Study }
+// study is an ranking.Study as a report shows it.
+type study struct{ ranking.Study }
 
 func studiesOf(results []harness.Result) (studies []study) {
-	for _, s := range answer.Studies(results) {
+	for _, s := range ranking.Studies(results) {
 		studies = append(studies, study{s})
 	}
 	return studies
@@ -44,7 +44,7 @@ func (s study) demand() string {
 	if s.seeds() > 1 {
 		text += fmt.Sprintf("; means of %d seeds", s.seeds())
 	}
-	if coverage := answer.Coverage(&first); coverage != "" {
+	if coverage := first.Basis.Coverage(); coverage != "" {
 		text += "; " + coverage
 	}
 	return text
@@ -64,7 +64,7 @@ func (s study) notes() (notes []string) {
 }
 
 // gapClosed returns how far an entry goes from LRU to the best offline policy, or NaN.
-func gapClosed(r answer.Ranking, e answer.Entry) float64 {
+func gapClosed(r ranking.Ranking, e ranking.Entry) float64 {
 	lru := r.Baseline().Burden()
 	if gap := lru - r.BestOffline().Burden(); gap > 0 {
 		return (lru - e.Burden()) / gap
@@ -95,7 +95,7 @@ var shortLabels = map[string]string{
 // tableColumn is a column of the table of cells.
 type tableColumn struct {
 	header string
-	of     func(answer.Ranking, answer.Entry) string
+	of     func(ranking.Ranking, ranking.Entry) string
 }
 
 func (s study) tableColumns() (all []tableColumn) {
@@ -104,17 +104,17 @@ func (s study) tableColumns() (all []tableColumn) {
 		metrics = append(metrics, columns.Named("bytes_requested")...)
 	}
 	for _, metric := range metrics {
-		all = append(all, tableColumn{cmp.Or(shortLabels[metric.Name], metric.Label), func(_ answer.Ranking, e answer.Entry) string {
+		all = append(all, tableColumn{cmp.Or(shortLabels[metric.Name], metric.Label), func(_ ranking.Ranking, e ranking.Entry) string {
 			return metric.Format(e.Mean(metric.Value))
 		}})
 	}
-	if slices.ContainsFunc(s.Sizes, func(r answer.Ranking) bool { return !math.IsNaN(gapClosed(r, r[0])) }) {
-		all = append(all, tableColumn{"Gap", func(r answer.Ranking, e answer.Entry) string {
+	if slices.ContainsFunc(s.Sizes, func(r ranking.Ranking) bool { return !math.IsNaN(gapClosed(r, r[0])) }) {
+		all = append(all, tableColumn{"Gap", func(r ranking.Ranking, e ranking.Entry) string {
 			return strings.Replace(fmt.Sprintf("%.0f%%", math.Round(100*gapClosed(r, e))+0), "NaN%", "-", 1)
 		}})
 	}
 	if s.Results[0].Sample > 0 && s.seeds() > 1 {
-		all = append(all, tableColumn{"Byte hits, 95% interval", func(_ answer.Ranking, e answer.Entry) string {
+		all = append(all, tableColumn{"Byte hits, 95% interval", func(_ ranking.Ranking, e ranking.Entry) string {
 			estimate := e.Estimate(byteHitRatio.Value)
 			return byteHitRatio.Format(max(0, estimate.Low)) + " to " + byteHitRatio.Format(min(1, estimate.High))
 		}})

@@ -3,9 +3,9 @@ package reports
 import (
 	"fmt"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/render/chart"
 	"github.com/streamreplay/replay/reports/columns"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 )
 
 // addTimelines draws what happens over time, at the middle cache size and the first seed.
@@ -26,7 +26,7 @@ func (s study) addTimelines(g gallery) {
 		g.add("layers", layersOverTime(best, ranked))
 	}
 	if lru != nil && len(lru[0].Viewing) > 0 && lru.Name() != best.Name() {
-		g.add("layers "+answer.Baseline, layersOverTime(lru, ranked))
+		g.add("layers "+ranking.Baseline, layersOverTime(lru, ranked))
 	}
 }
 
@@ -43,7 +43,7 @@ func timeUnit(span float64) (name string, seconds float64) {
 	return "Seconds", 1
 }
 
-func overTime(r answer.Ranking, metric columns.Column) chart.Figure {
+func overTime(r ranking.Ranking, metric columns.Column) chart.Figure {
 	windows := r[0][0].Windows
 	unit, seconds := timeUnit(windows[len(windows)-1].WindowStart)
 	label, scale := metric.Axis()
@@ -64,7 +64,7 @@ func overTime(r answer.Ranking, metric columns.Column) chart.Figure {
 	return figure
 }
 
-func layersOverTime(e answer.Entry, among answer.Ranking) chart.Figure {
+func layersOverTime(e ranking.Entry, among ranking.Ranking) chart.Figure {
 	steps := e[0].Viewing
 	unit, seconds := timeUnit(steps[len(steps)-1].Second)
 	cached, delivered := chart.Series{Name: "cached", Role: chart.Featured, Steps: true}, chart.Series{Name: "delivered", Role: chart.Baseline, Steps: true}

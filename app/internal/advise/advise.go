@@ -13,11 +13,11 @@ import (
 	"github.com/streamreplay/replay/app/internal/nginxconf"
 	"github.com/streamreplay/replay/app/internal/sizing"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/basis"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/internal/engine/server"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/trace"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/basis"
 	"github.com/streamreplay/replay/internal/engine/rows"
+	"github.com/streamreplay/replay/internal/render/answer"
 )
 
 // unlogged is the kind of doubt for a saving that rests on something that the log does not record.

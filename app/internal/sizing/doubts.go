@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/answer"
+	"github.com/streamreplay/replay/reports"
+	"github.com/streamreplay/replay/reports/columns"
 )
 
 // Doubts returns those of the study's answers. A healthy study has none.
@@ -42,7 +44,7 @@ func (s *Study) doubtsOf(a *Answer) []answer.Doubt {
 		return s.ceilingDoubts(a)
 	}
 	// The size found is not the real one, so the log's verdicts have no say.
-	doubts := slices.DeleteFunc(answer.Studies(a.replays)[0].Doubts(), func(d answer.Doubt) bool { return d.Kind == answer.Contradicted })
+	doubts := slices.DeleteFunc(reports.Doubts(a.replays)[0].Doubts, func(d answer.Doubt) bool { return d.Kind == answer.Contradicted })
 	return append(doubts, answer.Found(s.endOfList(a), s.dearerThanItLooks(a), s.thinned(a))...)
 }
 
@@ -81,8 +83,9 @@ func (s *Study) dearerThanItLooks(a *Answer) *answer.Doubt {
 
 // thinned catches a cheapest answer that is cheap because its viewers get less.
 func (s *Study) thinned(a *Answer) *answer.Doubt {
+	delivered := columns.Named("bytes_requested")[0].Mean
 	for _, other := range s.Answers {
-		if doubt := answer.Thinner(a.replays, other.replays); doubt != nil && !other.Offline {
+		if doubt := answer.Thinner(a.label(), other.label(), delivered(a.replays)/delivered(other.replays)); doubt != nil && !other.Offline {
 			return doubt
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/files"
 	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports"
 )

@@ -7,7 +7,6 @@ import (
 
 	"github.com/streamreplay/replay/app/internal/nginxconf"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/policies"
@@ -37,7 +36,7 @@ func byServer(sweep harness.Sweep) (sweeps []harness.Sweep, _ error) {
 	return sweeps, nil
 }
 
-func (s *Study) isModelled() bool { return answer.IsModelled(&s.Infinite) }
+func (s *Study) isModelled() bool { return s.Infinite.OriginBytesFirst != harness.NoCount }
 
 // ample returns a size that holds all that the cache would ever keep.
 func (s *Study) ample() int64 {

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/server"
 	"github.com/streamreplay/replay/internal/engine/tape"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/trace"
 )
 
@@ -49,7 +49,7 @@ type Answer struct {
 	Notes []string
 
 	// replays are those of the size found, one for each seed.
-	replays answer.Entry
+	replays []harness.Result
 	server  string
 }
 

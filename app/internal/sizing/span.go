@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/internal/engine/tape"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/trace"
 )
 

@@ -9,9 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/internal/render/markdown"
 	"github.com/streamreplay/replay/reports/columns"
 )
@@ -61,7 +60,7 @@ func (s *Study) describeTo(digits int, size int64) string {
 }
 
 func (a *Answer) label() string {
-	return answer.Entry{{Cell: harness.Cell{Policy: a.Policy, Offline: a.Offline, Server: a.server}}}.Name()
+	return answer.Name(a.Policy, a.server, a.Offline)
 }
 
 // money has two decimals, or as many as three digits need.
@@ -112,7 +111,7 @@ func (s *Study) answerTable() markdown.Table {
 			row[4] = origin.Format(p.OriginBytes)
 		}
 		switch {
-		case a.Status == Found && len(a.replays) > 0 && !a.replays.Sound():
+		case slices.ContainsFunc(s.doubtsOf(a), func(d answer.Doubt) bool { return d.Kind == answer.Unsamplable }):
 			row = []string{a.label(), "cannot be sampled", "-", "-", "-", "-", "-"}
 		case a.Status != Found:
 			why := map[Status]string{AboveCeiling: "above the ceiling", NotReached: "not reached"}[a.Status]
@@ -200,7 +199,7 @@ func (s *Study) remarks() []string {
 	if s.Infinite.Sample > 0 {
 		remarks = append(remarks, "These are estimates, and a small error in a ratio can be a large one in a size. Confirm yours with a run on the whole trace.")
 	}
-	if coverage := answer.Coverage(&s.Infinite); coverage != "" {
+	if coverage := s.Infinite.Basis.Coverage(); coverage != "" {
 		remarks = append(remarks, "With this warm-up, "+coverage+".")
 	}
 	return remarks

@@ -172,3 +172,15 @@ func FormatDuration(duration time.Duration) string {
 	}
 	return text
 }
+
+// FormatShare writes a percentage, and never rounds to none or all.
+func FormatShare(share float64) string {
+	switch value := 100 * share; {
+	case value > 0 && value < 0.1:
+		return "under 0.1%"
+	case value > 99.9 && value < 100:
+		return "over 99.9%"
+	default:
+		return strings.TrimSuffix(fmt.Sprintf("%.1f", value), ".0") + "%"
+	}
+}

@@ -2,6 +2,12 @@
 // reads it later can tell how far to trust them.
 package basis
 
+import (
+	"fmt"
+
+	"github.com/streamreplay/replay/internal/base/units"
+)
+
 // Basis says what a result's figures rest on. It is stored with the result, and
 // is all zeros in one from a release that did not keep it.
 type Basis struct {
@@ -28,4 +34,17 @@ type Sample struct {
 	// Shortfall is how far the byte-hit ratio is below that of the model that scales
 	// it. The model's correction is of no use to a policy that is nothing like it.
 	Shortfall float64 `json:"shortfall,omitempty"`
+}
+
+// Coverage says what the warm-up left out of a result, or is empty.
+func (b Basis) Coverage() string {
+	if b.UnscoredRows == 0 {
+		return ""
+	}
+	line := fmt.Sprintf("%s of the bytes went unscored: %s of %s rows", units.FormatShare(float64(b.UnscoredBytes)/float64(b.Bytes)),
+		units.FormatCount(b.UnscoredRows), units.FormatCount(b.Rows))
+	if b.LateRows > 0 {
+		line += ", " + units.FormatCount(b.LateRows) + " of them after the warm-up"
+	}
+	return line
 }

@@ -1,6 +1,6 @@
-// Package answer says which of some results is best, and how far that can be
+// Package ranking says which of some results is best, and how far that can be
 // trusted. It needs nothing but the results, so it works on stored ones too.
-package answer
+package ranking
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/reports/columns"
 )
 
@@ -148,17 +149,8 @@ func (e Entry) Sound() bool {
 	return e.Mean(func(r *harness.Result) float64 { return r.Basis.Sample.Shortfall }) <= mostShortfall
 }
 
-// Name returns the policy, marked if it is offline. A server's own eviction goes by the server's name.
-func (e Entry) Name() string {
-	switch {
-	case e[0].Offline:
-		return e[0].Policy + " (offline)"
-	case e[0].Policy == ownEviction:
-		name, _, _ := strings.Cut(e[0].Server, ":")
-		return name
-	}
-	return e[0].Policy
-}
+// Name returns what the policy is called in a table.
+func (e Entry) Name() string { return answer.Name(e[0].Policy, e[0].Server, e[0].Offline) }
 
 // Bytes returns the cache's size.
 func (r Ranking) Bytes() int64 { return r[0][0].CacheBytes }

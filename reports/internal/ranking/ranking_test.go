@@ -1,4 +1,4 @@
-package answer_test
+package ranking_test
 
 import (
 	"math"
@@ -8,12 +8,13 @@ import (
 
 	"github.com/streamreplay/replay/datasets"
 	"github.com/streamreplay/replay/harness"
-	"github.com/streamreplay/replay/internal/answer"
+	"github.com/streamreplay/replay/internal/render/answer"
+	"github.com/streamreplay/replay/reports/internal/ranking"
 	"github.com/streamreplay/replay/tools/trial"
 	"github.com/streamreplay/replay/trace"
 )
 
-func kindsOf(s answer.Study) (kinds []answer.Kind) {
+func kindsOf(s ranking.Study) (kinds []answer.Kind) {
 	for _, doubt := range s.Doubts() {
 		kinds = append(kinds, doubt.Kind)
 	}
@@ -48,13 +49,13 @@ func TestEachDoubtHasItsCauseAndAHealthyRunHasNone(t *testing.T) {
 		{short, "--policy lru --cache-size 60%", []answer.Kind{answer.TooShort}},
 		{ranges, "--policy lru --cache-size 100 --segment whole", []answer.Kind{answer.Wasteful}},
 	} {
-		study := answer.Studies(trial.Run(t, c.replayed, c.flags))[0]
+		study := ranking.Studies(trial.Run(t, c.replayed, c.flags))[0]
 		if !slices.Equal(kindsOf(study), c.want) {
 			t.Errorf("%s: got %v, want %v", c.flags, study.Doubts(), c.want)
 		}
 	}
 	shard := trial.Run(t, long, "--policy lru,s3fifo --cache-size 1%,5%")[1:]
-	if got := kindsOf(answer.Studies(shard)[0]); !slices.Equal(got, []answer.Kind{answer.Incomplete}) {
+	if got := kindsOf(ranking.Studies(shard)[0]); !slices.Equal(got, []answer.Kind{answer.Incomplete}) {
 		t.Errorf("three cells of four gave %v", got)
 	}
 }
@@ -66,10 +67,10 @@ func TestLuckIsSeldomTakenForALead(t *testing.T) {
 	for seed := range uint64(traces) {
 		results := trial.Run(t, zipf(t, 5000, 0.9, seed), "--policy fifo,random,s3fifo --cache-size 10%")
 		fifo, random, better := results[:1], results[1:2], results[2:]
-		if answer.Beats(fifo, random) || answer.Beats(random, fifo) {
+		if ranking.Beats(fifo, random) || ranking.Beats(random, fifo) {
 			byLuck++
 		}
-		if answer.Beats(better, fifo) {
+		if ranking.Beats(better, fifo) {
 			byMerit++
 		}
 	}
@@ -96,7 +97,7 @@ func TestTheBestSparesTheOriginMostForWhatItDelivers(t *testing.T) {
 		{cell("starver", 500, 100, 400), "lru", nil},
 		{cell("thinner", 500, 400, 100), "thinner", []answer.Kind{answer.LessQuality}},
 	} {
-		study := answer.Studies([]harness.Result{c.rival, cell("lru", 1000, 500, 500)})[0]
+		study := ranking.Studies([]harness.Result{c.rival, cell("lru", 1000, 500, 500)})[0]
 		if strings.Contains(study.Headline(), "for each byte delivered") != (c.best != "lru") {
 			t.Errorf("against %s: %s", c.rival.Policy, study.Headline())
 		}

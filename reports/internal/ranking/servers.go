@@ -1,4 +1,4 @@
-package answer
+package ranking
 
 import (
 	"cmp"
@@ -10,11 +10,9 @@ import (
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/basis"
+	"github.com/streamreplay/replay/internal/render/answer"
 	"github.com/streamreplay/replay/reports/columns"
 )
-
-// ownEviction is the policy of a named server that is left to itself.
-const ownEviction = "own"
 
 func serverOf(r *harness.Result) string  { return cmp.Or(r.Server, harness.Server{}.String()) }
 func segmentOf(r *harness.Result) string { return r.Segment }
@@ -38,7 +36,7 @@ func labelServers(results []harness.Result, servers [][]harness.Result) string {
 	for i := range results {
 		r := &results[i]
 		label := labels[serverOf(r)]
-		if r.Policy != ownEviction {
+		if r.Policy != answer.OwnEviction {
 			label += " with " + r.Policy
 		}
 		if r.Policy = label; manyCuts[serverOf(r)] {
@@ -133,13 +131,13 @@ func (s Study) Trust() string {
 		return ""
 	}
 	logged, model, agreed := best.Ratios()
-	text := fmt.Sprintf("On %s repeated requests the real cache hit %s", units.FormatCount(best.Repeats), percent(logged))
+	text := fmt.Sprintf("On %s repeated requests the real cache hit %s", units.FormatCount(best.Repeats), units.FormatShare(logged))
 	if among == 1 {
-		text += ", and the model " + percent(model)
+		text += ", and the model " + units.FormatShare(model)
 	} else {
-		text += ". Only the cell at its real settings should match that. The closest is " + best.name + ", with " + percent(model)
+		text += ". Only the cell at its real settings should match that. The closest is " + best.name + ", with " + units.FormatShare(model)
 	}
-	text += "; they agree on " + percent(agreed) + " of them. "
+	text += "; they agree on " + units.FormatShare(agreed) + " of them. "
 	if fit := best.Fit(); fit == basis.Unchecked || fit == basis.Matches && among == 1 {
 		text += "The "
 	} else {
@@ -158,18 +156,18 @@ func (s Study) Trust() string {
 	return text
 }
 
-func (s Study) contradicted() *Doubt {
+func (s Study) contradicted() *answer.Doubt {
 	best, among := s.closest()
 	if among == 0 || best.Fit() != basis.Contradicted {
 		return nil
 	}
 	logged, model, _ := best.Ratios()
-	return Doubtf(Contradicted, "unless these settings are meant to differ, check the size, the server's parameters, --query and --edges",
-		"the log contradicts the model: the real cache hit %s of the repeated requests, and the model %s", percent(logged), percent(model))
+	return answer.Doubtf(answer.Contradicted, "unless these settings are meant to differ, check the size, the server's parameters, --query and --edges",
+		"the log contradicts the model: the real cache hit %s of the repeated requests, and the model %s", units.FormatShare(logged), units.FormatShare(model))
 }
 
 // overshoot catches a server that trims its cache in rounds, and so lives on more disk than it was given.
-func (r Ranking) overshoot() *Doubt {
+func (r Ranking) overshoot() *answer.Doubt {
 	const mostExcess = 1.25
 	best := r.Best()
 	if best == nil || !IsModelled(&best[0]) {
@@ -179,5 +177,5 @@ func (r Ranking) overshoot() *Doubt {
 	if peak <= mostExcess*float64(r.Bytes()) {
 		return nil
 	}
-	return Doubtf(Overshoot, "leave that much room on the disk", "the cache outgrows its size between evictions, to as much as %s", bytes(peak))
+	return answer.Doubtf(answer.Overshoot, "leave that much room on the disk", "the cache outgrows its size between evictions, to as much as %s", bytes(peak))
 }

@@ -1,17 +1,21 @@
-package answer
+package ranking
 
 import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/streamreplay/replay/harness"
 	"github.com/streamreplay/replay/internal/base/numeric"
+	"github.com/streamreplay/replay/internal/base/text"
+	"github.com/streamreplay/replay/internal/base/units"
+	"github.com/streamreplay/replay/internal/render/answer"
 )
 
 // Each check returns a doubt, or nil. docs/doubts.md states their thresholds.
 
-func (s Study) incomplete() *Doubt {
+func (s Study) incomplete() *answer.Doubt {
 	seeds := len(groupBy(s.Results, func(r *harness.Result) uint64 { return r.Seed }))
 	var due int
 	for _, under := range groupBy(s.Results, serverOf) { // each may have policies and a size of its own
@@ -20,19 +24,19 @@ func (s Study) incomplete() *Doubt {
 	if len(s.Results) >= due {
 		return nil
 	}
-	return Doubtf(Incomplete, "finish the run, or merge all its shards with `replay report`",
+	return answer.Doubtf(answer.Incomplete, "finish the run, or merge all its shards with `replay report`",
 		"only %d of %d cells have results, so the best may be missing", len(s.Results), due)
 }
 
-func unscored(r *harness.Result) *Doubt {
+func unscored(r *harness.Result) *answer.Doubt {
 	const mostLate, mostUnscored = 0.1, 2.0 / 3
 	b := r.Basis
 	switch late := float64(b.LateBytes) / float64(b.Bytes-b.UnscoredBytes+b.LateBytes); {
 	case late > mostLate:
-		return Doubtf(Unscored, "use a trace that goes on for longer after the warm-up",
-			"%s of the bytes after the warm-up are not scored, because their viewings began in it", percent(late))
+		return answer.Doubtf(answer.Unscored, "use a trace that goes on for longer after the warm-up",
+			"%s of the bytes after the warm-up are not scored, because their viewings began in it", units.FormatShare(late))
 	case float64(b.UnscoredBytes) > mostUnscored*float64(b.Bytes):
-		return Doubtf(Unscored, "use a shorter --warmup", "only %s of the bytes are scored", percent(1-float64(b.UnscoredBytes)/float64(b.Bytes)))
+		return answer.Doubtf(answer.Unscored, "use a shorter --warmup", "only %s of the bytes are scored", units.FormatShare(1-float64(b.UnscoredBytes)/float64(b.Bytes)))
 	}
 	return nil
 }
@@ -48,17 +52,17 @@ func (r Ranking) all(holds func(*harness.Result) bool) bool {
 	return true
 }
 
-func (r Ranking) nothingFits() *Doubt {
+func (r Ranking) nothingFits() *answer.Doubt {
 	if r[0][0].CacheSize == "0" || !r.all(func(c *harness.Result) bool { return c.BytesHeld == 0 && c.Hits == 0 && !c.Basis.Sample.Cramped }) {
 		return nil
 	}
 	if r[0][0].OriginBytesUncacheable > r[0][0].OriginBytes/2 {
-		return Doubtf(NothingFits, "check the server's lifetimes, and those in the log", "the cache stored nothing, since it takes the responses to be uncacheable")
+		return answer.Doubtf(answer.NothingFits, "check the server's lifetimes, and those in the log", "the cache stored nothing, since it takes the responses to be uncacheable")
 	}
-	return Doubtf(NothingFits, "check the unit of --cache-size, or use a smaller --segment", "the cache stored nothing")
+	return answer.Doubtf(answer.NothingFits, "check the unit of --cache-size, or use a smaller --segment", "the cache stored nothing")
 }
 
-func (r Ranking) neverFilled() *Doubt {
+func (r Ranking) neverFilled() *answer.Doubt {
 	untroubled := func(c *harness.Result) bool {
 		return c.Evictions == 0 && c.BytesHeld < c.CacheBytes && c.HitRatio == c.InfiniteHitRatio && c.Accesses > c.Hits
 	}
@@ -70,11 +74,11 @@ func (r Ranking) neverFilled() *Doubt {
 	if !roomy {
 		return nil
 	}
-	return Doubtf(NeverFilled, "use a longer trace or a smaller cache",
+	return answer.Doubtf(answer.NeverFilled, "use a longer trace or a smaller cache",
 		"the cache never filled: it has room for all that the trace asks for, so no policy had to choose")
 }
 
-func (r Ranking) tooShort() *Doubt {
+func (r Ranking) tooShort() *answer.Doubt {
 	const mostFirstSights, enoughMisses, enoughTurns = 0.9, 1000, 10
 	e := r.Baseline()
 	if !e.Sound() {
@@ -92,15 +96,15 @@ func (r Ranking) tooShort() *Doubt {
 		if first < missed {
 			share = count(first) + " of the " + count(missed)
 		}
-		return Doubtf(TooShort, "use a longer trace", "the trace is too short: %s misses of %s are first sights, which any cache would miss", share, e.Name())
+		return answer.Doubtf(answer.TooShort, "use a longer trace", "the trace is too short: %s misses of %s are first sights, which any cache would miss", share, e.Name())
 	case turns < 2 && !warmed && e[0].Basis.Rows > 0 && e[0].ShieldBytes == 0:
-		return Doubtf(TooShort, "use a longer trace, with a --warmup that fills the cache",
-			"the trace is too short: filling the cold cache is up to %s of what %s takes from the origin", percent(min(1, 1/turns)), e.Name())
+		return answer.Doubtf(answer.TooShort, "use a longer trace, with a --warmup that fills the cache",
+			"the trace is too short: filling the cold cache is up to %s of what %s takes from the origin", units.FormatShare(min(1, 1/turns)), e.Name())
 	}
 	return nil
 }
 
-func (r Ranking) smallSample() *Doubt {
+func (r Ranking) smallSample() *answer.Doubt {
 	const few, cure = 100, "use a larger --sample, or none"
 	if !(r[0][0].Sample > 0) || r[0][0].Basis.Rows == 0 {
 		return nil
@@ -113,23 +117,23 @@ func (r Ranking) smallSample() *Doubt {
 	}
 	switch {
 	case held < few && r[0][0].Basis.Sample.Cramped:
-		return Doubtf(SmallSample, cure, "the sample is too small: its scaled cache holds only %s segments, so the estimates are rough", count(held))
+		return answer.Doubtf(answer.SmallSample, cure, "the sample is too small: its scaled cache holds only %s segments, so the estimates are rough", count(held))
 	case missed < few:
-		return Doubtf(SmallSample, cure, "the sample is too small: it has only %s misses, so the estimates are rough", count(missed))
+		return answer.Doubtf(answer.SmallSample, cure, "the sample is too small: it has only %s misses, so the estimates are rough", count(missed))
 	}
 	return nil
 }
 
-func (r Ranking) unsamplable() *Doubt {
+func (r Ranking) unsamplable() *answer.Doubt {
 	unsound := r.where(func(e Entry) bool { return !e.Sound() })
 	if len(unsound) == 0 {
 		return nil
 	}
-	return Doubtf(Unsamplable, "run without --sample",
+	return answer.Doubtf(answer.Unsamplable, "run without --sample",
 		"%s cannot be estimated soundly from this sample, having far fewer hits than the model that scales it up", listed(unsound.Names()))
 }
 
-func (r Ranking) tie() *Doubt {
+func (r Ranking) tie() *answer.Doubt {
 	winners := r.Winners()
 	if len(winners) < 2 || r.Bytes() == 0 {
 		return nil
@@ -139,10 +143,10 @@ func (r Ranking) tie() *Doubt {
 	if len(winners.where(func(e Entry) bool { return e.Mean(hits) != best.Mean(hits) })) == 0 {
 		score = count(best.Mean(hits)) + " hits of " + count(float64(best[0].Accesses)) + " and " + score
 	}
-	return Doubtf(Tie, "choose on other grounds, or try another trace", "%s tie, with %s", listed(winners.Names()), score)
+	return answer.Doubtf(answer.Tie, "choose on other grounds, or try another trace", "%s tie, with %s", listed(winners.Names()), score)
 }
 
-func (r Ranking) closeLead() *Doubt {
+func (r Ranking) closeLead() *answer.Doubt {
 	best := r.Best()
 	near := r.rivals().where(func(e Entry) bool { return e.Burden() > best.Burden() && !Beats(best, e) })
 	if len(near) == 0 {
@@ -154,8 +158,8 @@ func (r Ranking) closeLead() *Doubt {
 	} else if varies(best) || varies(near[0]) {
 		cure += " or more --seeds"
 	}
-	return Doubtf(CloseLead, cure, "the lead of %s over %s is within the noise: %s fewer origin bytes than %s",
-		best.Name(), listed(near.Names()), percent(1-best.Burden()/near[0].Burden()), near[0].Name())
+	return answer.Doubtf(answer.CloseLead, cure, "the lead of %s over %s is within the noise: %s fewer origin bytes than %s",
+		best.Name(), listed(near.Names()), units.FormatShare(1-best.Burden()/near[0].Burden()), near[0].Name())
 }
 
 func varies(e Entry) bool {
@@ -193,29 +197,57 @@ func noise(a, b Entry) float64 {
 	return share
 }
 
-func (r Ranking) lessQuality() *Doubt {
+func (r Ranking) lessQuality() *answer.Doubt {
 	rivals := r.rivals()
 	if len(rivals) == 0 {
 		return nil
 	}
-	return Thinner(rivals[0], slices.MaxFunc(rivals, func(a, b Entry) int { return cmp.Compare(a.Mean(delivered), b.Mean(delivered)) }))
+	fullest := slices.MaxFunc(rivals, func(a, b Entry) int { return cmp.Compare(a.Mean(delivered), b.Mean(delivered)) })
+	return answer.Thinner(rivals[0].Name(), fullest.Name(), rivals[0].Mean(delivered)/fullest.Mean(delivered))
 }
 
-// Thinner doubts a best entry that gives viewers fewer bytes than another.
-func Thinner(best, other Entry) *Doubt {
-	const mostWithheld = 0.02
-	withheld := 1 - best.Mean(delivered)/other.Mean(delivered)
-	if !(withheld > mostWithheld) {
-		return nil
-	}
-	return Doubtf(LessQuality, "weigh its quality as well as its cost", "%s gives viewers %s fewer bytes than %s does", best.Name(), percent(withheld), other.Name())
-}
-
-func (r Ranking) wasteful() *Doubt {
+func (r Ranking) wasteful() *answer.Doubt {
 	best := r.Best()
 	if !(best.Burden() > 1.01) {
 		return nil
 	}
-	return Doubtf(Wasteful, "cache smaller segments or slices, or use a policy that does not prefetch",
+	return answer.Doubtf(answer.Wasteful, "cache smaller segments or slices, or use a policy that does not prefetch",
 		"no cache at all would do better: %s takes %.2f bytes from the origin for each that it delivers", best.Name(), best.Burden())
+}
+
+// Doubts returns those of a study, one of a kind. A healthy study has none.
+func (s Study) Doubts() []answer.Doubt {
+	doubts := answer.Found(s.incomplete(), unscored(&s.Results[0]), s.contradicted())
+	for _, ranked := range s.Sizes {
+		for _, doubt := range ranked.Doubts() {
+			at := slices.IndexFunc(doubts, func(d answer.Doubt) bool { return d.Kind == doubt.Kind })
+			if at < 0 {
+				at, doubts = len(doubts), append(doubts, doubt)
+			}
+			if len(s.Sizes) > 1 {
+				doubts[at].Sizes = append(doubts[at].Sizes, ranked.Label())
+			}
+		}
+	}
+	return doubts
+}
+
+// Doubts returns those of one cache size.
+func (r Ranking) Doubts() []answer.Doubt {
+	if moot := answer.Found(r.nothingFits(), r.neverFilled()); len(moot) > 0 {
+		return append(answer.Found(r.smallSample(), r.wasteful()), moot[0])
+	}
+	return answer.Found(r.smallSample(), r.unsamplable(), r.tooShort(), r.tie(), r.closeLead(), r.lessQuality(), r.wasteful(), r.overshoot())
+}
+
+func count(value float64) string { return units.FormatCount(int64(value + 0.5)) }
+
+func bytes(value float64) string { return units.FormatBytes(int64(min(value, 1<<62))) }
+
+// listed joins names as a sentence does.
+func listed(names []string) string {
+	if last := len(names) - 1; last == 1 || last == 2 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return text.FirstFew(names)
 }

@@ -1,4 +1,4 @@
-package answer
+package ranking
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/base/units"
 )
 
 // Headline answers "which policy?", or "which server?", in a sentence. Where there were
@@ -62,11 +63,11 @@ func (s Study) scoreOf(won []Ranking) string {
 	case len(s.Sizes) == 1:
 		score := ", with " + bytes(best.Mean(originBytes)) + " from the origin"
 		if saving > 0 {
-			score += ", " + percent(saving) + " less than LRU" + each + ","
+			score += ", " + units.FormatShare(saving) + " less than LRU" + each + ","
 		}
 		return score + fmt.Sprintf(" and a byte-hit ratio of %.2f%%", 100*best.Mean(func(r *harness.Result) float64 { return r.ByteHitRatio }))
 	case saving > 0:
-		return ", with up to " + percent(saving) + " fewer origin bytes than LRU" + each
+		return ", with up to " + units.FormatShare(saving) + " fewer origin bytes than LRU" + each
 	}
 	return ", by origin bytes" + each
 }
