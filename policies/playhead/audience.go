@@ -53,9 +53,6 @@ type audience struct {
 }
 
 func newAudience(cache *policies.Cache) audience {
-	if !hasPieces(cache) {
-		return audience{}
-	}
 	occupied := newSet(cache.Segments())
 	flat.TrackBits(segmentState(cache), occupied[0])
 	return audience{earliest: policies.PerSegment[seat](cache), occupied: occupied}

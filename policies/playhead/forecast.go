@@ -56,26 +56,22 @@ func (m *mean) add(value float64) {
 
 func newForecast(cache *policies.Cache) *forecast {
 	records, titles := policies.PerSegment[record](cache), 0
-	if hasPieces(cache) {
-		titles = cache.Titles()
+	var viewers audience
+	if cache.Segments() > cache.Titles() { // this only sizes state
+		titles, viewers = cache.Titles(), newAudience(cache)
 	}
 	return &forecast{
-		cache: cache, records: records, audience: newAudience(cache), progress: newProgress(), titles: flat.Make[title](titles),
+		cache: cache, records: records, audience: viewers, progress: newProgress(), titles: flat.Make[title](titles),
 		objects: newReuse(records), surprises: newReuse(records), openings: newReuse(flat.Make[record](titles)),
 		tempo: tempo{ticksPerSecond: 1},
 	}
 }
-
-// hasPieces is only for sizing state.
-func hasPieces(cache *policies.Cache) bool { return cache.Segments() > cache.Titles() }
 
 func (f *forecast) filmOf(s segment) film {
 	title := f.cache.TitleOf(s)
 	first, end := f.cache.Span(title)
 	return film{title, first, end}
 }
-
-func (f *forecast) isPiece(s segment) bool { return f.records[s].isPiece }
 
 func (f *forecast) reuseOf(h *record) *reuse {
 	if h.isPiece {

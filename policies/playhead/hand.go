@@ -9,6 +9,7 @@ const (
 	effortPerAccess   = 4
 	effortPerEviction = 32
 	appraisalsPerFind = 4
+	plainFall         = gradesPerDoubling / 2 // less is no find, as it may be noise
 	effortOfObject    = 8
 	effortOfPiece     = 48
 	leastTurn         = 256 // neighbours are cheaper to appraise together
@@ -18,6 +19,9 @@ const (
 // turnHand appraises the next held segments, in falling order of number.
 func (p *playhead) turnHand() {
 	effort := min(p.effort, longestTurn)
+	if p.ranking.isLarge() { // appraisals then cost several times as much
+		effort /= 4
+	}
 	if effort < leastTurn {
 		return
 	}
@@ -30,12 +34,12 @@ func (p *playhead) turnHand() {
 			p.ranking.move(s, after)
 		}
 		cost := effortOfObject
-		if p.hand = s; p.forecast.isPiece(s) {
+		if p.hand = s; p.forecast.records[s].isPiece {
 			if cost = effortOfPiece; after+1 >= before || after > p.safe {
 				p.skipBefore(s)
 			}
 		}
-		if effort -= cost; after < price && before >= price {
+		if effort -= cost; after < price && before >= max(price, after+plainFall) {
 			effort += cost * appraisalsPerFind
 		}
 	}

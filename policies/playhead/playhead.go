@@ -93,10 +93,9 @@ func (p *playhead) Watch(notice policies.Notice) {
 // access learns from an access, and returns its viewer, or nil for an object.
 func (p *playhead) access(s segment) *viewer {
 	v, left := p.forecast.access(s)
-	if left.from < left.end {
+	if p.effort += effortPerAccess; left.from < left.end {
 		p.release(left)
 	}
-	p.effort += effortPerAccess
 	return v
 }
 
@@ -113,7 +112,7 @@ func (p *playhead) makeRoom(s segment, grade grade) bool {
 			return false
 		}
 		victim := p.ranking.victim()
-		if current := gradeOf(p.forecast.appraise(victim).worth()); current > lowest {
+		if current := gradeOf(p.forecast.appraise(victim).worth()); current >= min(lowest+slightChange, grade) {
 			p.ranking.move(victim, current)
 			continue
 		}

@@ -71,11 +71,10 @@ func (ring *probation) at(back int) *probationer {
 
 // check lowers an entry's grade if it has come to be at risk.
 func (p *playhead) check(e *probationer, isLast bool) {
-	const slightFall = gradesPerDoubling / 4
 	f, s := p.forecast, e.segment
 	worth := float64(e.lasting) + f.reuseOf(&e.record).worth(&e.record, f.tick)
 	g := gradeOf(worth)
-	if g+slightFall >= e.grade || !isLast && worth >= f.price*riskyWorth {
+	if g+slightChange >= e.grade || !isLast && worth >= f.price*riskyWorth {
 		return
 	}
 	if e.grade = 0; p.cache.Holds(s) && f.records[s].latest == e.record.latest && g < p.ranking.gradeOf(s) {

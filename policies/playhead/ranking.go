@@ -17,6 +17,7 @@ const (
 	gradeShift        = 52 - 4 // keeps four bits of a float64's mantissa
 	leastWorth        = 0x1p-44
 	gradeBias         = (1023 - 44) * gradesPerDoubling
+	slightChange      = gradesPerDoubling / 4 // is not worth a move
 	grades            = 48 * gradesPerDoubling
 )
 
@@ -121,12 +122,14 @@ func (r *ranking) filledFrom(g grade) grade {
 	return grades
 }
 
-// victim returns the top of the lowest pile. A large cache mostly waits for memory,
-// so every few evictions it has the state of the next victims loaded.
+// isLarge reports whether the state has outgrown the processor's own caches.
+func (r *ranking) isLarge() bool { return r.count >= 1<<16 }
+
+// victim returns the top of the lowest pile, and at times has the next ones' state loaded.
 func (r *ranking) victim() segment {
-	const stride, large = 8, 1 << 16
+	const stride = 8
 	pile := r.piles[r.lowest].segments
-	if r.count >= large && len(pile)%stride == 0 && len(pile) > stride {
+	if r.isLarge() && len(pile)%stride == 0 && len(pile) > stride {
 		flat.Prefetch(segmentState(r.cache), pile[len(pile)-2*stride:][:stride])
 	}
 	return pile[len(pile)-1]

@@ -13,7 +13,7 @@ type tempo struct {
 }
 
 func (t *tempo) measure(tick int64, second float64, opened int64) {
-	const interval, followedOpenings = 32, 64
+	const interval, followedOpenings = 32, 256
 	ticks, openings := float64(tick-t.tick), float64(opened-t.opened)
 	// Timestamps may be coarse, so the sums fade only when the clock moves.
 	if second > t.second {

@@ -9,7 +9,7 @@ func (a appraisal) worth() float64 { return a.viewers + a.reuse }
 // appraise returns the most hits a tick that holding a segment promises. Only
 // its next access counts, since that brings the segment back anyway.
 func (f *forecast) appraise(s segment) appraisal {
-	if !f.isPiece(s) {
+	if !f.records[s].isPiece {
 		return appraisal{reuse: f.objects.worth(&f.records[s], f.tick)}
 	}
 	title := f.cache.TitleOf(s)
