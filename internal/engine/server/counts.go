@@ -135,6 +135,9 @@ func (r *replay) score(done *request, isHit bool, source *request) {
 	if source != nil {
 		wait = max(0, r.traffic.startsAt(source, done, r.now)-done.arrived)
 	}
+	if source != nil && source.Flags&instant != 0 {
+		wait += int64(r.traffic.given.cost(done.startBytes) + 0.5)
+	}
 	r.counts.DelayedStarts++
 	if r.waits.add(wait); r.settings.Window != nil {
 		r.windowWaits.add(wait)

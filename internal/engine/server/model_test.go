@@ -156,6 +156,9 @@ func TestEdgesAreIndependentCaches(t *testing.T) {
 		if both.Edges != 2 || both.Hits != first[i].Hits+second[i].Hits || both.OriginBytes != first[i].OriginBytes+second[i].OriginBytes {
 			t.Errorf("%s: %d hits at %d edges, and %d and %d apart", both.Policy, both.Hits, both.Edges, first[i].Hits, second[i].Hits)
 		}
+		if want := (first[i].StartupDelayMean + second[i].StartupDelayMean) / 2; math.Abs(both.StartupDelayMean-want) > 1e-6 {
+			t.Errorf("%s: the mean startup delay is %v, and %v apart", both.Policy, both.StartupDelayMean, want)
+		}
 	}
 }
 

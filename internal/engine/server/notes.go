@@ -35,6 +35,8 @@ func (r *replay) notes() (notes []string) {
 			units.FormatCount(summary.Strangers), units.FormatBytes(traffic.strangerSize)))
 		say(t.policy != nil && t.spec.IsNamed(), name+" has no setting for another eviction policy; the figures say what one would do")
 	}
+	idle := len(slices.DeleteFunc(slices.Clone(r.edges), func(edge *tier) bool { return edge.wasAsked }))
+	say(idle > 0, fmt.Sprintf("%d of the %d edges got no request, as there are too few objects or clients to route by", idle, len(r.edges)))
 	say(summary.HasClients, "a server sends the bytes that were asked for, so the viewers' access rates were ignored")
 	say(r.revalidatedBlind && !summary.Has.Has(rows.Validator),
 		"the trace has no validators, so a revalidation was taken to succeed unless the object's size had changed; log ETag or Last-Modified to know")

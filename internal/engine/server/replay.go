@@ -245,7 +245,7 @@ func (r *replay) finish(done *request, isHit bool, source *request) {
 		parent := r.requests[done.parent]
 		parent.expires, parent.version = done.expires, done.version
 		if source != nil {
-			parent.headersAt = max(parent.headersAt, source.headersAt)
+			parent.headersAt, parent.Flags = max(parent.headersAt, source.headersAt), parent.Flags|source.Flags&instant
 		}
 		r.ready = append(r.ready, event{kind: arrival, request: done.parent})
 	}
@@ -340,6 +340,7 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 		return
 	}
 	next := r.newRequest(edge, s, ask)
+	edge.wasAsked = true
 	if next.startBytes = startBytes; r.scoring {
 		next.Flags |= tape.Scored
 	}

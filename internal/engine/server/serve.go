@@ -18,6 +18,8 @@ const (
 	unasked
 	// firstSight is for a segment that the tier had never been asked for.
 	firstSight
+	// instant reached the origin under the ideal server, where that delays a start but takes no time.
+	instant
 )
 
 const lockPoll = second / 2
@@ -255,7 +257,10 @@ func (t *tier) send(r *request, e *entry, body int64, why Reason) {
 		t.counts.chargeOrigin(body, why)
 	}
 	toHeaders, toEnd := t.traffic.fetchTimes(r, t.isWholeObject(r.segment))
-	if r.headersAt = t.now + toHeaders; toEnd == 0 || t.rules[0].timeless {
+	if t.rules[0].timeless {
+		r.Flags, toHeaders, toEnd = r.Flags|instant, 0, 0
+	}
+	if r.headersAt = t.now + toHeaders; toEnd == 0 {
 		t.arrive(r)
 	} else {
 		t.schedule(t.now+toEnd, event{kind: arrival, request: r.id})

@@ -82,9 +82,9 @@ type tier struct {
 	shield  *tier
 	index   uint16 // in tiers
 	// expiring has the segments to look at again, by the tick at which to.
-	expiring map[int64]*[]segment
-	isEdge   bool
-	ahead    flat.Prefetcher
+	expiring         map[int64]*[]segment
+	isEdge, wasAsked bool
+	ahead            flat.Prefetcher
 }
 
 func (r *replay) newTier(settings *Tier) *tier {

@@ -20,8 +20,9 @@ type Traffic struct {
 	edges    int
 	isCoarse bool
 
-	// A fetch takes toHeaders, and then perByte for each byte, both in microseconds.
-	toHeaders, perByte float64
+	// pace is fitted to the trace's fetch times, if it has any, and is otherwise as given.
+	pace
+	given pace
 	// fetchTime is the mean of each object's logged ones, as in rows, or nil.
 	fetchTime []uint32
 	// firstVersions is each object as it first was, or nil if none changes.
@@ -34,14 +35,17 @@ type Traffic struct {
 	echo string
 }
 
+// pace says that a fetch takes toHeaders, and then perByte for each byte, both in microseconds.
+type pace struct{ toHeaders, perByte float64 }
+
 type version struct{ size, validator int64 }
 
 type sized struct{ object, size int64 }
 
 // Study reads a trace, if it has anything to learn from. The round trip and the rate, in bit/s, are for a trace without fetch times.
 func Study(ctx context.Context, set *rows.Set, routing Routing, roundTrip time.Duration, rate int64) (_ *Traffic, err error) {
-	t := &Traffic{set: set, summary: set.Summary(), routing: routing, toHeaders: float64(roundTrip.Microseconds()), perByte: 8e6 / float64(rate)}
-	t.isCoarse = t.summary.Traits&rows.CoarseTime != 0
+	t := &Traffic{set: set, summary: set.Summary(), routing: routing, given: pace{float64(roundTrip.Microseconds()), 8e6 / float64(rate)}}
+	t.pace, t.isCoarse = t.given, t.summary.Traits&rows.CoarseTime != 0
 	if t.edges, err = routing.Edges(set); err != nil {
 		return nil, fmt.Errorf("%s: %w", set.Name(), err)
 	}
@@ -154,9 +158,9 @@ func (t *Traffic) guessStrangerSize() error {
 	return signals.Err()
 }
 
-// cost is the fitted time of a fetch.
-func (t *Traffic) cost(body int64) float64 {
-	return min(forever/2, t.toHeaders+float64(t.perByte*float64(body)))
+// cost is the time of a fetch.
+func (p pace) cost(body int64) float64 {
+	return min(forever/2, p.toHeaders+float64(p.perByte*float64(body)))
 }
 
 // fetchTimes returns how long the origin takes to send a fetch's headers, and all of it. A logged time is of a whole object.

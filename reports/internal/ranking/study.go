@@ -157,7 +157,7 @@ func (r Ranking) Bytes() int64 { return r[0][0].CacheBytes }
 
 // Label names the cache's size.
 func (r Ranking) Label() string {
-	if r.Bytes() == math.MaxInt64 {
+	if r.Bytes() == math.MaxInt64 || r[0][0].CacheSize == "unlimited" {
 		return "unlimited"
 	}
 	if typed := r[0][0].CacheSize; strings.HasSuffix(typed, "%") {
