@@ -188,6 +188,9 @@ func (p *planner) newJob(r *reel, c choice) *job {
 		Capacity: capacity, Seed: c.seed, Layers: p.sweep.Layers, Playout: c.playout.playout,
 		Link: p.links[c.bandwidth], Traced: c.bandwidth != nil, Blocks: c.spec.Definition.SizesAtOnce > 0,
 	}, c.spec.Definition.Needs, r.set.Summary())
+	if c.spec.Definition.FollowsOnlyVideos && settings.Tracks&tape.Viewers != 0 && r.isWholeObjects() && !p.sweep.isModelled(c.server) {
+		settings.Tracks, settings.OnlyPassed = settings.Tracks&^tape.Viewers, true
+	}
 	r.options.Tracks |= settings.Tracks
 	cell.Offline = cell.Offline || settings.Places && r.options.WarmupRows == 0 && r.options.WarmupTime == 0
 	return &job{cell: cell, spec: c.spec, policy: c.policy, settings: settings, miniature: miniature, reel: r}

@@ -27,6 +27,12 @@ type reel struct {
 	runsLeft  atomic.Int64
 }
 
+// isWholeObjects reports whether each row is all of an object that is one segment, and no piece of a title.
+func (r *reel) isWholeObjects() bool {
+	objects := r.set.Objects()
+	return tape.IsSimple(r.set.Summary()) && r.segments == len(objects.Size) && objects.Title == nil
+}
+
 func (r *reel) acquire(ctx context.Context) (*tape.Tape, error) {
 	r.start.Do(func() {
 		var content *tape.Catalog

@@ -197,7 +197,10 @@ func (r *runner) replay(ctx context.Context, jobs batch) error {
 	defer j.reel.release(len(jobs))
 	if r.room != nil {
 		defer r.room.Release(jobs.memory())
-		defer runtime.GC() // so that the next job reuses this one's memory
+	}
+	const manyStates = 1 << 20
+	if r.room != nil || len(jobs) > 1 && len(jobs)*j.reel.segments > manyStates {
+		defer runtime.GC() // so that the next batch reuses this one's memory
 	}
 	if err := ctx.Err(); err != nil || j.failure != nil {
 		return err

@@ -25,6 +25,9 @@ type Definition struct {
 	// SizesAtOnce is how many cache sizes its BlockPolicy can play together, up to 8.
 	// With 0 it is told of one access at a time, even if it could take blocks.
 	SizesAtOnce int
+	// FollowsOnlyVideos spares a policy that needs Viewers the cost of them on a trace of
+	// whole objects. It may then get no notice but Passed, and Cache.Viewer may always be 0.
+	FollowsOnlyVideos bool
 	// Slow marks a policy that takes over about 15 times LRU's time. `replay policies`
 	// says so, and its cells are started first.
 	Slow bool

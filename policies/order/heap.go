@@ -3,7 +3,6 @@ package order
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
@@ -124,7 +123,13 @@ func (h *Heap) Settle(current func(policies.Segment) Rank) Entry {
 
 // DeleteFunc removes the entries that stale accepts.
 func (h *Heap) DeleteFunc(stale func(Entry) bool) {
-	h.entries, h.dead = slices.DeleteFunc(h.entries, func(d dated) bool { return h.isDead(d) || stale(d.entry()) }), 0
+	kept := h.entries[:0]
+	for _, d := range h.entries {
+		if !h.isDead(d) && !stale(d.entry()) {
+			kept = append(kept, d)
+		}
+	}
+	h.entries, h.dead = kept, 0
 	for at := min(len(h.entries)/4, len(h.entries)-1); at >= 0; at-- {
 		h.sink(at, h.entries[at])
 	}

@@ -48,7 +48,7 @@ func check(ctx context.Context, spec policies.Spec) error {
 			}
 		}
 	}
-	return errors.Join(append(failures, checkOversized(ctx, spec), checkForgetting(ctx, spec, all), checkBlocks(ctx, spec, all))...)
+	return errors.Join(append(failures, checkOversized(ctx, spec), checkForgetting(ctx, spec, all), checkBlocks(ctx, spec, all), checkWithoutViewers(ctx, spec, all[0]))...)
 }
 
 type trial struct {
@@ -163,4 +163,25 @@ func checkOversized(ctx context.Context, spec policies.Spec) error {
 		}
 	}
 	return err
+}
+
+// checkWithoutViewers holds a policy to its word that viewers of whole objects make no difference to it.
+func checkWithoutViewers(ctx context.Context, spec policies.Spec, plain workload) error {
+	if !spec.Definition.FollowsOnlyVideos {
+		return nil
+	}
+	told := spec
+	told.Definition.FollowsOnlyVideos = false
+	var logs [2][]decision
+	for i, tried := range []policies.Spec{spec, told} {
+		log, err := trial{tried, plain, 5 * plain.segmentBytes}.decisions(ctx, plain.requests)
+		if err != nil {
+			return err
+		}
+		logs[i] = slices.DeleteFunc(log, func(d decision) bool { return d.Call == Watch })
+	}
+	if !slices.Equal(logs[0], logs[1]) {
+		return fmt.Errorf("%s declares FollowsOnlyVideos, but decides otherwise on whole objects when it is told of their viewers", spec.Text)
+	}
+	return nil
 }

@@ -75,7 +75,7 @@ func PlayChecked(b *Block, policy Policy) {
 
 // TakesBlocks reports whether a BlockPolicy would be given blocks in this cell.
 func (s *Settings) TakesBlocks() bool {
-	return s.Blocks && !s.Thins && !s.Places && s.Tracks&^tape.Times == 0
+	return s.Blocks && !s.OnlyPassed && !s.Thins && !s.Places && s.Tracks&^tape.Times == 0
 }
 
 func (c *Cache) blockPolicy(policy Policy) BlockPolicy {

@@ -246,6 +246,8 @@ func (c *Cache) Now() float64 {
 // Viewer returns whose access or notice is in hand.
 func (c *Cache) Viewer() tape.Viewer {
 	switch {
+	case c.settings.OnlyPassed:
+		return 0
 	case c.settings.Tracks&tape.Viewers == 0:
 		panic("it called Viewer without declaring policies.Viewers")
 	case c.event != nil:

@@ -39,9 +39,11 @@ type Settings struct {
 	// Places is set if the policy is a layout, and so a Placer.
 	Places bool
 	// Blocks is set if the policy asks for them.
-	Blocks  bool
-	Layers  int
-	Playout quality.Playout
+	Blocks bool
+	// OnlyPassed is set if the policy is a Watcher that goes without the Viewers track.
+	OnlyPassed bool
+	Layers     int
+	Playout    quality.Playout
 	// Link sets the startup delays, if anyone wants them. Traced says that it is a bandwidth trace.
 	Link   *Link
 	Traced bool
@@ -85,7 +87,7 @@ func (r *replay) hire(build func(*Cache) Policy) {
 	settings := r.cache.settings
 	r.policy = build(r.cache)
 	r.cache.event = nil
-	if settings.Tracks&tape.Viewers != 0 {
+	if settings.Tracks&tape.Viewers != 0 || settings.OnlyPassed {
 		r.watcher = mustBe[Watcher](r.policy, "it declared policies.Viewers but has no Watch method")
 	}
 	if settings.Thins || settings.Tracks&(tape.Plays|tape.Sessions) != 0 {

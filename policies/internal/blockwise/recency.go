@@ -60,8 +60,7 @@ func (r *recency) compact(accesses int, cursors []*int, tagged bool) {
 		*cursor = 1 + r.countBefore(*cursor)
 	}
 	old := *r
-	const roomPerEntry = 2
-	if needed := 1 + (1+roomPerEntry)*count + 2*accesses; needed > len(r.segments) {
+	if needed := 1 + 2*(count+accesses); needed > len(r.segments) {
 		length := (needed + needed/2 + 63) &^ 63
 		r.segments, r.sizes, r.latest = flat.Make[policies.Segment](length), flat.Make[uint32](length), flat.NewBits(length)
 		if tagged {

@@ -14,22 +14,32 @@ type S3FIFO struct {
 	caches [Sizes]s3Cache
 }
 
-// s3State is sets of caches, but for stale.
-type s3State struct {
-	held, ghost uint8
-	// hits counts up to 3 in unary: hits[n] is the caches with more than n.
-	hits [3]uint8
-	// stale counts, in two binary digits, the entries left in the ghost queue by the
-	// segment's returns. They are all older than its live one.
-	stale [2]uint8
-	_     uint8
-}
+// s3State is sets of caches, a byte each. It is one word so that it is read and written whole.
+type s3State uint64
+
+// The first cache's bit in each set.
+const (
+	// The hits count on from held in unary, so a hit is a shift.
+	s3Held s3State = 1 << (8 * iota)
+	s3HitOnce
+	s3HitTwice
+	s3HitThrice
+	s3Ghost
+	// These count, in binary, the entries left in the ghost queue by the segment's returns.
+	// They are all older than its live one.
+	s3OneStale
+	s3TwoStale
+
+	s3Hits   = s3HitOnce | s3HitTwice | s3HitThrice
+	s3Stale  = s3OneStale | s3TwoStale
+	allEight = 0xff
+)
 
 type s3Cache struct {
 	small, main, ghosts               queue
 	smallBytes, ghostBytes, mainShare int64
 	staleGhosts                       int
-	// overflow has the stale counts' higher digits.
+	// overflow has what the stale counts have over three.
 	overflow map[policies.Segment]int
 }
 
@@ -43,11 +53,11 @@ func (p *S3FIFO) PlayBlock(b *policies.Block) {
 	states, all := p.states, allOf(b)
 	for i, s := range b.Segments {
 		loadAhead(&p.prefetcher, b.Segments, i)
-		size, state := b.Sizes[i], &states[s]
-		held, returned := state.held, state.ghost
+		size, state := b.Sizes[i], states[s]
+		held, returned := uint8(state), uint8(state/s3Ghost)
 		b.Missed[i] = all &^ held
 		stored := storing(b, all, size) &^ held
-		state.held, state.ghost, state.hits = held|stored, 0, [3]uint8{held, state.hits[0], state.hits[1]}
+		states[s] = state&(allEight*s3Stale) | state<<8&(allEight*s3Hits) | s3State(held|stored)
 		for c := range each(returned) {
 			p.leaveStale(c, s, size)
 		}
@@ -77,80 +87,80 @@ func (p *S3FIFO) PlayBlock(b *policies.Block) {
 }
 
 func (p *S3FIFO) advanceSmall(c int, cache *policies.Tally) {
-	own, bit := &p.caches[c&7], uint8(1)<<(c&7)
+	c &= 7
+	own := &p.caches[c]
 	loadAhead(&p.prefetcher, own.small.segments, own.small.head)
 	oldest, size := own.small.pop()
 	own.smallBytes -= int64(size)
-	state := &p.states[oldest]
-	proven := state.hits[p.Threshold-1]&bit != 0
-	if state.hits = [3]uint8{state.hits[0] &^ bit, state.hits[1] &^ bit, state.hits[2] &^ bit}; proven {
+	state := p.states[oldest]
+	if state>>(8*p.Threshold&63)>>c&1 != 0 {
+		p.states[oldest] = state &^ (s3Hits << c)
 		own.main.makeRoom()
 		own.main.push(oldest, size)
 		return
 	}
-	state.held, state.ghost = state.held&^bit, state.ghost|bit
+	p.states[oldest] = state&^((s3Held|s3Hits)<<c) | s3Ghost<<c
 	cache.Evict(size)
 	own.ghosts.makeRoom()
 	own.ghosts.push(oldest, size)
 	for own.ghostBytes += int64(size); own.ghostBytes > own.mainShare; {
 		loadAhead(&p.prefetcher, own.ghosts.segments, own.ghosts.head)
 		ghost, bytes := own.ghosts.pop()
-		if !p.takeStale(c, ghost) {
-			p.states[ghost].ghost &^= bit
+		if p.isStale(c, ghost) {
+			p.dropStale(c, ghost)
+		} else {
+			p.states[ghost] &^= s3Ghost << c
 			own.ghostBytes -= int64(bytes)
 		}
 	}
 }
 
 func (p *S3FIFO) advanceMain(c int, cache *policies.Tally) {
-	main, bit := &p.caches[c&7].main, uint8(1)<<(c&7)
+	c &= 7
+	main := &p.caches[c].main
 	loadAhead(&p.prefetcher, main.segments, main.head)
 	oldest, size := main.pop()
-	state := &p.states[oldest]
-	if hits := &state.hits; hits[0]&bit != 0 {
-		*hits = [3]uint8{hits[0]&^bit | hits[1], hits[1]&^bit | hits[2], hits[2] &^ bit}
+	state, count := p.states[oldest], (s3Held|s3Hits)<<c
+	// One less than no hits is not held.
+	if p.states[oldest] = state&^count | state&count>>8; state&(s3HitOnce<<c) != 0 {
 		main.makeRoom()
 		main.push(oldest, size)
 	} else {
-		state.held &^= bit
 		cache.Evict(size)
 	}
 }
 
 // leaveStale ends a ghost, whose entry stays in the queue.
 func (p *S3FIFO) leaveStale(c int, s policies.Segment, size uint32) {
-	own, stale, bit := &p.caches[c&7], &p.states[s].stale, uint8(1)<<(c&7)
+	own, state := &p.caches[c], &p.states[s]
 	own.ghostBytes -= int64(size)
 	own.staleGhosts++
-	if stale[0]&stale[1]&bit != 0 {
+	if *state>>c&s3Stale == s3Stale {
 		own.overflow[s]++
 	} else {
-		*stale = [2]uint8{stale[0] ^ bit, stale[1] | stale[0]&bit}
+		*state ^= s3OneStale<<c | *state&(s3OneStale<<c)<<8
 	}
 }
 
-// takeStale reports whether a segment's oldest entry among the ghosts is stale, and if so counts it as gone.
-func (p *S3FIFO) takeStale(c int, s policies.Segment) bool {
-	own, stale, bit := &p.caches[c&7], &p.states[s].stale, uint8(1)<<(c&7)
-	switch {
-	case (stale[0]|stale[1])&bit == 0:
-		return false
-	case stale[0]&stale[1]&bit != 0 && own.overflow[s] > 0:
-		if own.overflow[s]--; own.overflow[s] == 0 {
-			delete(own.overflow, s)
-		}
-	default:
-		*stale = [2]uint8{stale[0] ^ bit, stale[1] &^ (bit &^ stale[0])}
+// isStale tells of a segment's oldest entry among the ghosts.
+func (p *S3FIFO) isStale(c int, s policies.Segment) bool { return p.states[s]>>(c&7)&s3Stale != 0 }
+
+func (p *S3FIFO) dropStale(c int, s policies.Segment) {
+	own, state := &p.caches[c], &p.states[s]
+	if own.staleGhosts--; *state>>c&s3Stale != s3Stale || own.overflow[s] == 0 {
+		*state ^= s3OneStale<<c | ^*state&(s3OneStale<<c)<<8
+	} else if own.overflow[s]--; own.overflow[s] == 0 {
+		delete(own.overflow, s)
 	}
-	own.staleGhosts--
-	return true
 }
 
 func (p *S3FIFO) sweepGhosts(c int) {
 	ghosts := &p.caches[c].ghosts
 	all := *ghosts
 	for ghosts.head, ghosts.tail = 0, 0; all.len() > 0; {
-		if s, size := all.pop(); !p.takeStale(c, s) {
+		if s, size := all.pop(); p.isStale(c, s) {
+			p.dropStale(c, s)
+		} else {
 			ghosts.push(s, size)
 		}
 	}
