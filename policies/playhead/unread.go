@@ -27,5 +27,8 @@ func (u *unread) add(like *leavings, visits, left float64) {
 
 func (u *unread) fee(like *leavings) float64 {
 	const lean = 64 // on all segments, by so many visits
+	if u.all.left == 0 {
+		return 0
+	}
 	return (like.left + lean*u.all.left/(u.all.visits+1)) / (like.visits + lean)
 }
