@@ -13,10 +13,11 @@ type segment = policies.Segment
 
 func init() {
 	policies.Register(policies.Definition{
-		Name:    "playhead",
-		Summary: "Keeps what promises the most hits for its space and time, from the viewers behind it and from learned arrivals and reuse.",
-		Source:  "Ours",
-		Needs:   policies.Clock | policies.Viewers,
+		Name:              "playhead",
+		Summary:           "Keeps what promises the most hits for its space and time, from the viewers behind it and from learned arrivals and reuse.",
+		Source:            "Ours",
+		Needs:             policies.Clock | policies.Viewers,
+		FollowsOnlyVideos: true,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
 			return &playhead{cache: cache, forecast: newForecast(cache), ranking: newRanking(cache)}
 		},
@@ -78,14 +79,13 @@ func (p *playhead) admits(s segment, worth, bid float64) bool {
 func (p *playhead) Forget(s segment) { p.ranking.remove(s) }
 
 func (p *playhead) Watch(notice policies.Notice) {
-	switch kind := notice.Kind; {
-	case kind == policies.Passed:
+	switch notice.Kind {
+	case policies.Passed:
 		p.access(notice.To)
-	case len(p.forecast.titles) == 0: // objects have no viewers to follow
-	case kind == policies.Started || kind == policies.Resumed:
+	case policies.Started, policies.Resumed:
 		p.release(p.forecast.leave(notice.Viewer)) // whoever had the number may have stopped out of sight
 		p.forecast.arrive(notice.Viewer, notice.To, notice.Kind == policies.Started)
-	case kind == policies.Stopped:
+	case policies.Stopped:
 		p.release(p.forecast.leave(notice.Viewer))
 	}
 }
