@@ -180,12 +180,28 @@ func (r *replay) pause(i int) {
 func (r *replay) deliver(upTo int) {
 	c := r.cache
 	for ; len(r.events) > 0 && int(r.events[0].Index) <= upTo; r.events = r.events[1:] {
+		r.prefetchStops()
 		r.settle(r.scoring)
 		c.at, c.event = upTo, &r.events[0]
 		r.watcher.Watch(c.event.Notice)
 		r.settle(c.event.Scored)
 	}
 	c.event = nil
+}
+
+// prefetchStops loads the state for the stops soon to come, which can be long after their segments' accesses.
+func (r *replay) prefetchStops() {
+	const stride = 16
+	if len(r.events)%stride != 0 || len(r.events) < 2*stride {
+		return
+	}
+	stops := make([]Segment, 0, stride)
+	for i := stride; i < 2*stride; i++ {
+		if event := &r.events[i]; event.Kind == tape.Stopped {
+			stops = append(stops, event.From)
+		}
+	}
+	flat.Prefetch(&r.cache.state, stops)
 }
 
 // passBy handles a segment that is larger than the cache.
