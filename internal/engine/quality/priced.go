@@ -86,7 +86,11 @@ func (s *priceSearch) findPrice(budget int64) (bound float64) {
 			s.price *= guessFactor
 		default:
 			difference := s.over.total.minus(s.under.total)
-			s.price, atCrossing = max(0, difference.value/float64(difference.size)), true
+			crossing := max(0, difference.value/float64(difference.size))
+			if crossing == s.price { // the sums of a million slots can round by more than the tolerance
+				return bound
+			}
+			s.price, atCrossing = crossing, true
 		}
 	}
 }
