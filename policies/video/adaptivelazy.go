@@ -1,7 +1,6 @@
 package video
 
 import (
-	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
 )
 
@@ -18,27 +17,29 @@ func init() {
 			return &adaptiveLazy{
 				cache: cache, keep: int64(keep.Of(args)), reach: reach.Of(args),
 				held: newHoldings(cache), logs: perTitle[viewingLog](cache),
-				leastUseful: newTournament[term](flat.Make[uint32](2 * cache.Titles())),
+				steady:  newParallelLines[title](cache, 0, perTitle[uint64](cache)),
+				whole:   newParallelLines[title](cache, 1, perTitle[uint64](cache)),
+				growing: newTournament[title](perTitle[uint32](cache)),
 			}
 		},
 	})
 }
 
-type adaptiveLazy struct {
-	cache       *policies.Cache
-	keep        int64
-	reach       float64
-	held        holdings
-	logs        []viewingLog
-	leastUseful tournament[term]
-}
-
-// The inverse of a title's utility is
+// adaptiveLazy ranks titles by the inverse of their utility,
 //
 //	bytes held / mean viewing x max(mean time between viewings, time since the last)
 //
-// which is the higher of two lines. A term is one of them: twice the title, or one more.
-type term uint32
+// which is the higher of a steady line and a growing one.
+type adaptiveLazy struct {
+	cache *policies.Cache
+	keep  int64
+	reach float64
+	held  holdings
+	logs  []viewingLog
+	// whole has the growing lines of titles that hold just one mean viewing, as all do on a plain trace.
+	steady, whole *parallelLines[title]
+	growing       tournament[title]
+}
 
 type viewingLog struct {
 	// first and latest are the times at which viewings started.
@@ -62,8 +63,7 @@ func (p *adaptiveLazy) Watch(notice policies.Notice) {
 	case policies.Passed:
 		log.played += p.cache.FullSize(notice.To)
 	}
-	wasEvictable := p.held.evictable(t)
-	if p.held.watch(t, notice.Kind); p.held.evictable(t) != wasEvictable {
+	if p.held.watch(t, notice.Kind) {
 		p.rank(t)
 	}
 }
@@ -86,8 +86,7 @@ func (p *adaptiveLazy) Miss(s segment) {
 		return
 	}
 	for !p.cache.Fits(s) {
-		victim, _ := p.leastUseful.top(p.cache.Now())
-		p.shorten(title(victim / 2))
+		p.shorten(p.leastUseful())
 	}
 	if p.held.store(s, t); p.held.evictable(t) {
 		p.rank(t)
@@ -116,19 +115,37 @@ func (p *adaptiveLazy) shorten(t title) {
 	}
 }
 
-func (p *adaptiveLazy) rank(t title) {
-	steady, growing := term(2*t), term(2*t+1)
-	if !p.held.evictable(t) {
-		if p.leastUseful.has(steady) {
-			p.leastUseful.remove(steady)
+// leastUseful returns the title with the highest line, and of equals the first.
+func (p *adaptiveLazy) leastUseful() (victim title) {
+	now, highest := p.cache.Now(), nobody.line
+	if !p.growing.isEmpty() {
+		victim, highest = p.growing.top(now)
+	}
+	for _, lines := range [...]*parallelLines[title]{p.steady, p.whole} {
+		if t, cost, found := lines.top(); found && (cost.at(now) > highest.at(now) || cost.at(now) == highest.at(now) && t < victim) {
+			victim, highest = t, cost
 		}
-		p.leastUseful.remove(growing)
+	}
+	return victim
+}
+
+func (p *adaptiveLazy) rank(t title) {
+	p.steady.remove(t)
+	p.whole.remove(t)
+	if p.growing.has(t) {
+		p.growing.remove(t)
+	}
+	if !p.held.evictable(t) {
 		return
 	}
 	log := &p.logs[t]
 	weight := float64(p.held.titles[t].bytes) / log.meanViewing()
-	p.leastUseful.set(growing, lineFrom(log.latest, weight))
+	if cost := lineFrom(log.latest, weight); weight == p.whole.slope {
+		p.whole.set(t, cost.base)
+	} else {
+		p.growing.set(t, cost)
+	}
 	if log.latest > log.first { // else it is 0, which the other is never below
-		p.leastUseful.set(steady, line{base: weight * (log.latest - log.first) / float64(log.viewings)})
+		p.steady.set(t, weight*(log.latest-log.first)/float64(log.viewings))
 	}
 }

@@ -8,7 +8,7 @@ import (
 // audience knows where the viewers are, and so which segments they have yet to play.
 type audience struct {
 	cache     *policies.Cache
-	titleOf   []title
+	titleOf   titleIndex
 	positions []segment // by viewer
 	crowds    []int32   // viewers, by segment
 	occupied  segmentSet
@@ -34,7 +34,7 @@ func newAudience(cache *policies.Cache) audience {
 
 // needs reports whether a segment is at or ahead of a viewer.
 func (a *audience) needs(s segment) bool {
-	show := a.titles[a.titleOf[s]]
+	show := a.titles[a.titleOf.at(s)]
 	return show.place != 0 && s >= show.rear
 }
 
@@ -43,7 +43,7 @@ func (a *audience) arrive(viewer policies.Viewer, s segment) {
 	a.positions[viewer] = s
 	a.crowds[s]++
 	a.occupied.add(s)
-	t := a.titleOf[s]
+	t := a.titleOf.at(s)
 	if show := &a.titles[t]; show.place == 0 {
 		a.playing = append(a.playing, t)
 		_, end := a.cache.Span(t)
@@ -73,7 +73,7 @@ func (a *audience) vacate(s segment) (first, end segment) {
 		return 0, 0
 	}
 	a.occupied.remove(s)
-	t := a.titleOf[s]
+	t := a.titleOf.at(s)
 	show := &a.titles[t]
 	if s != show.rear {
 		return 0, 0

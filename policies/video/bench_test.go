@@ -19,8 +19,8 @@ func films(change func(*datasets.VoD)) func(context.Context) (*trace.Trace, erro
 	return vod.Generate
 }
 
-// BenchmarkShapes times the policies against LRU on the shapes of trace that
-// would show a scan of the cache, of a title or of its viewers.
+// BenchmarkShapes times the video and layered policies against LRU on the shapes of
+// trace that would show a scan of the cache, of a title or of its viewers.
 func BenchmarkShapes(b *testing.B) {
 	zipf := datasets.DefaultZipf()
 	zipf.Requests, zipf.Objects = 4_000_000, 4_000_000
@@ -42,6 +42,7 @@ func BenchmarkShapes(b *testing.B) {
 			requests := trial.Keep(shape.generate(b.Context()))(b)
 			for _, policy := range []string{
 				"prefix", "exponential", "adaptive-lazy", "two-layer", "diff-attribute", "diff-attribute:threshold=min", "diff-attribute:threshold=max",
+				"rejaie", "drop-layers", "polish-replace", "lqhr", "llq", "lcq",
 			} {
 				b.Run(policy, func(b *testing.B) {
 					sweep := trial.Sweep(b, fmt.Sprintf("--policy lru,%s %s", policy, shape.flags))
@@ -50,6 +51,7 @@ func BenchmarkShapes(b *testing.B) {
 						results := trial.Must(harness.Run(b.Context(), requests, sweep))(b)
 						b.ReportMetric(results[1].Elapsed*1e9/float64(results[1].Accesses), "ns/access")
 						b.ReportMetric(results[1].Elapsed/results[0].Elapsed, "x-lru")
+						b.ReportMetric(results[0].Elapsed*1e9/float64(results[0].Accesses), "lru-ns/access")
 						b.ReportMetric(float64(results[1].SegmentsHeld), "held")
 						b.ReportMetric(float64(results[1].Evictions), "evictions")
 					}

@@ -41,7 +41,7 @@ func init() {
 				prefixArea: area[title]{room{limit: reserved}, newRanking[title](flat.Make[uint32](cache.Titles()), exactVictims.Of(args), &flat.Prefetcher{})},
 				suffixArea: area[segment]{room{limit: cache.Capacity() - reserved}, newRanking[segment](policies.PerSegment[uint32](cache), exactVictims.Of(args), (*proxy.Cache)(cache).State())},
 			}
-			p.suffixArea.unplayed = newUnplayedQueue(cache, &p.suffixArea.tournament)
+			p.suffixArea.unplayed = newParallelLines[segment](cache, unplayedSlope, flat.Make[uint64](cache.Segments()))
 			return p
 		},
 	})
@@ -126,7 +126,7 @@ func (p *diffAttribute) Forget(s segment) {
 		p.leaveSuffixArea(s)
 		return
 	}
-	t := p.logs.titleOf[s]
+	t := p.logs.titleOf.at(s)
 	p.prefixArea.used -= p.cache.Size(s)
 	p.settled.Clear(uint32(t))
 	first, end := p.prefixOf(t)
@@ -142,7 +142,7 @@ func (p *diffAttribute) Forget(s segment) {
 func (p *diffAttribute) inPrefixArea(s segment) bool { return p.cache.Holds(s) && !p.suffixArea.has(s) }
 
 func (p *diffAttribute) access(s segment) title {
-	t := p.logs.titleOf[s]
+	t := p.logs.titleOf.at(s)
 	p.record(s, t, p.logs.tick(t))
 	return t
 }

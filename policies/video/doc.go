@@ -20,8 +20,21 @@ func shareOf(cache *policies.Cache, share float64) int64 {
 	return int64(share * float64(cache.Capacity()))
 }
 
-// titlesOf returns Cache.TitleOf as state that the harness loads ahead of each access.
-func titlesOf(cache *policies.Cache) []title {
+// titleIndex is Cache.TitleOf as state that the harness loads ahead of each access.
+// It is nil where each title is one segment.
+type titleIndex []title
+
+func (titles titleIndex) at(s segment) title {
+	if titles == nil {
+		return title(s)
+	}
+	return titles[s]
+}
+
+func titlesOf(cache *policies.Cache) titleIndex {
+	if cache.Titles() == cache.Segments() {
+		return nil
+	}
 	titles := policies.PerSegment[title](cache)
 	for s := range titles {
 		titles[s] = cache.TitleOf(segment(s))

@@ -24,13 +24,13 @@ func newHoldings(cache *policies.Cache) holdings {
 	return holdings{cache: cache, members: newSegmentSet(cache), titles: perTitle[holding](cache)}
 }
 
-// watch follows which titles are playing. One of a single segment never is: its
-// viewer has nothing more to ask for.
-func (h *holdings) watch(t title, kind policies.NoticeKind) {
+// watch follows which titles are playing, and reports whether this one became evictable or ceased
+// to be. One of a single segment is never playing: its viewer has nothing more to ask for.
+func (h *holdings) watch(t title, kind policies.NoticeKind) (changed bool) {
 	if first, end := h.cache.Span(t); end-first == 1 {
-		return
+		return false
 	}
-	held := &h.titles[t]
+	held, wasEvictable := &h.titles[t], h.evictable(t)
 	switch kind {
 	case policies.Started, policies.Resumed:
 		if held.viewers++; held.viewers == 1 {
@@ -41,6 +41,7 @@ func (h *holdings) watch(t title, kind policies.NoticeKind) {
 			h.spared -= held.bytes
 		}
 	}
+	return h.evictable(t) != wasEvictable
 }
 
 // evictable reports whether some of a title is held, and it is not playing.

@@ -18,7 +18,7 @@ type logbook struct {
 	// now is the time of the latest access, and accesses is N.
 	now      float64
 	accesses int64
-	titleOf  []title
+	titleOf  titleIndex
 	segments []accessLog
 	accessed segmentSet // those whose log has an access
 	files    []fileLog
@@ -40,6 +40,7 @@ type fileLog struct {
 	known    bool
 	// erased says that sum is out of date.
 	erased bool
+	_      [8]byte // to fill one of the processor's lines, which is all that is loaded ahead
 }
 
 func newLogbook(cache *policies.Cache, formula popularity, raw bool, setBase float64) logbook {
@@ -73,7 +74,7 @@ func (b *logbook) record(s segment, t title, entry accessLog) {
 }
 
 func (b *logbook) erase(s segment) {
-	file := &b.files[b.titleOf[s]]
+	file := &b.files[b.titleOf.at(s)]
 	if b.accessed.has(s) {
 		b.accessed.remove(s)
 		b.tally(file.accessed, -1)

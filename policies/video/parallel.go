@@ -3,52 +3,47 @@ package video
 import (
 	"math"
 
-	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/policies/order"
 )
 
-// unplayedQueue orders the segments that were prefetched and never accessed. Their lines
-// are parallel, and above all others, so they need no matches. With short segments they
-// are nearly all that is evicted.
-type unplayedQueue struct {
-	seated *tournament[segment]
-	bases  []float64 // of their lines, by seat
-	queue  lazyHeap
+// parallelLines is a tournament for lines of one slope. They never cross, so a queue does without matches.
+type parallelLines[ID ~uint32] struct {
+	slope float64
+	ranks []uint64 // by ID, or 0
+	queue lazyHeap
 }
 
-// newUnplayedQueue is for segments that have a seat in a tournament, and are not placed there.
-func newUnplayedQueue(cache *policies.Cache, seated *tournament[segment]) *unplayedQueue {
-	q := &unplayedQueue{seated: seated}
-	q.queue = newLazyHeap(cache, rising, func(e order.Entry) bool {
-		return seated.has(e.Segment) && !seated.isPlaced(e.Segment) && q.rank(e.Segment) == e.Rank
-	})
-	return q
+// newParallelLines takes a zeroed rank for each ID. IDs are segments or titles.
+func newParallelLines[ID ~uint32](cache *policies.Cache, slope float64, ranks []uint64) *parallelLines[ID] {
+	return &parallelLines[ID]{slope, ranks, newLazyHeap(cache, rising, func(e order.Entry) bool { return ranks[e.Segment] == e.Major })}
 }
 
-// rank is least for the highest base. Of the bits of a float, only the negative ones run that way.
-func (q *unplayedQueue) rank(s segment) order.Rank {
-	bits := math.Float64bits(q.bases[q.seated.seats[s]])
+// descending turns a float's bits into a rank that is least for the highest, and back.
+// Those of a negative float already run that way.
+func descending(bits uint64) uint64 {
 	if bits>>63 == 0 {
-		bits ^= math.MaxInt64
+		return bits ^ math.MaxInt64
 	}
-	return order.Rank{Major: bits, Minor: uint64(s)}
+	return bits
 }
 
-func (q *unplayedQueue) push(s segment, cost line) {
-	seat := q.seated.seats[s]
-	q.bases = flat.Grow(q.bases, int(seat)+1)
-	q.bases[seat] = cost.base
-	q.queue.push(s, q.rank(s))
+// set enters an ID, or changes the base of its line.
+func (p *parallelLines[ID]) set(id ID, base float64) {
+	p.ranks[id] = descending(math.Float64bits(base))
+	p.queue.push(segment(id), order.Rank{Major: p.ranks[id], Minor: uint64(id)})
 }
 
-// first returns the member with the highest line. A nil queue has none.
-func (q *unplayedQueue) first() (s segment, cost line, found bool) {
-	if q == nil {
-		return s, cost, false
+func (p *parallelLines[ID]) remove(id ID) { p.ranks[id] = 0 }
+
+// top returns the highest member and its line. A nil set has none.
+func (p *parallelLines[ID]) top() (id ID, cost line, found bool) {
+	if p == nil {
+		return id, cost, false
 	}
-	if s, found = q.queue.least(); found {
-		cost = line{q.bases[q.seated.seats[s]], unplayedSlope}
+	s, found := p.queue.least()
+	if found {
+		cost = line{math.Float64frombits(descending(p.ranks[s])), p.slope}
 	}
-	return s, cost, found
+	return ID(s), cost, found
 }

@@ -17,8 +17,9 @@ import (
 type ranking[ID ~uint32] struct {
 	tournament[ID]
 	count, exactUpTo int
-	// unplayed, if there is one, stands in for the matches of those that it takes.
-	unplayed *unplayedQueue
+	// unplayed, if there is one, has what was prefetched and never accessed: with short segments, nearly
+	// all that is evicted. Those lines are above all others. They have seats, but are not placed there.
+	unplayed *parallelLines[ID]
 
 	// The shortlist, from its tail to its head. An entry counts while its seat is marked listed.
 	listedSeats []uint32
@@ -49,9 +50,11 @@ func (r *ranking[ID]) set(id ID, cost line) {
 	if !r.has(id) {
 		if r.count++; cost.slope == unplayedSlope && r.unplayed != nil && !r.paused {
 			r.seat(id)
-			r.unplayed.push(segment(id), cost)
+			r.unplayed.set(id, cost.base)
 			return
 		}
+	} else if !r.isPlaced(id) {
+		r.unplayed.remove(id)
 	}
 	if r.tournament.set(id, cost); r.paused && cost.at(r.now) >= r.highest {
 		r.highest, r.entrant(r.seats[id]).until = cost.at(r.now), listed
@@ -60,7 +63,9 @@ func (r *ranking[ID]) set(id ID, cost line) {
 }
 
 func (r *ranking[ID]) remove(id ID) {
-	r.count--
+	if r.count--; !r.isPlaced(id) {
+		r.unplayed.remove(id)
+	}
 	r.tournament.remove(id)
 }
 
@@ -70,14 +75,15 @@ func (r *ranking[ID]) top(now float64) (ID, line) {
 	switch seats := len(r.matches) / 2; {
 	case !r.paused && r.count > r.exactUpTo && r.count >= seats/4:
 		r.paused, r.callsLeft = true, 0
-		for s, cost, found := r.unplayed.first(); found; s, cost, found = r.unplayed.first() {
-			r.tournament.set(ID(s), cost)
+		for id, cost, found := r.unplayed.top(); found; id, cost, found = r.unplayed.top() {
+			r.unplayed.remove(id)
+			r.tournament.set(id, cost)
 		}
 	case r.paused && r.count < seats/8:
 		r.resume()
 	}
-	if s, cost, found := r.unplayed.first(); found {
-		return ID(s), cost
+	if id, cost, found := r.unplayed.top(); found {
+		return id, cost
 	}
 	if !r.paused {
 		return r.tournament.top(now)

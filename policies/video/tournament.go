@@ -49,6 +49,8 @@ func newTournament[ID ~uint32](seats []uint32) tournament[ID] { return tournamen
 
 func (t *tournament[ID]) has(id ID) bool { return t.seats[id] != 0 }
 
+func (t *tournament[ID]) isEmpty() bool { return len(t.vacant) == len(t.matches)/2 }
+
 // set enters an ID, or changes its line.
 func (t *tournament[ID]) set(id ID, cost line) {
 	if !t.has(id) {
