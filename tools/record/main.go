@@ -55,7 +55,7 @@ func (s scenario) record(out string, seed uint64) (row string, _ error) {
 	if err != nil {
 		return "", err
 	}
-	defer source.server.Close()
+	defer source.Close()
 	proxy, stop, err := s.start(dir, source.port)
 	defer stop()
 	if err != nil {

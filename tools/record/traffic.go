@@ -17,7 +17,7 @@ import (
 // origin counts what it is asked for, and the body bytes that it manages to send.
 type origin struct {
 	scenario
-	server          *http.Server
+	*http.Server
 	port            string
 	began           time.Time
 	bytes, requests atomic.Int64
@@ -29,8 +29,8 @@ func startOrigin(s scenario) (*origin, error) {
 		return nil, err
 	}
 	o := &origin{scenario: s, port: port, began: time.Now()}
-	o.server = &http.Server{Handler: o}
-	go func() { _ = o.server.Serve(listener) }() // until it is closed
+	o.Server = &http.Server{Handler: o}
+	go func() { _ = o.Serve(listener) }() // until it is closed
 	return o, nil
 }
 

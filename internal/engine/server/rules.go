@@ -14,13 +14,12 @@ const (
 	unset = -1
 )
 
-// collapsing is what a request does when its segment is already being fetched.
+// collapsing is what a request does when its segment is already being fetched. The zero value fetches it again.
 type collapsing uint8
 
 const (
-	fetchAgain collapsing = iota
 	// share waits for that fetch.
-	share
+	share collapsing = iota + 1
 	// shareOnceBegun waits for it only if its headers have come.
 	shareOnceBegun
 	// lock looks again from time to time, as nginx does.
