@@ -38,6 +38,8 @@ type rules struct {
 	ignoresHeaders, refusesCookies    bool
 	ignoresAge, countsInWholeSeconds  bool
 	revalidates, refreshesBehindStale bool
+	// countsFromHeaders starts a lifetime when the response comes, not when it was asked for.
+	countsFromHeaders bool
 	// refusesExpired stores nothing whose lifetime is 0.
 	refusesExpired bool
 	// An expired segment is served for stale, and dropped when keep has passed too.

@@ -54,6 +54,7 @@ func TestEachRuleOnAWorkedCase(t *testing.T) {
 		{lifetimes, "--server varnish", 2, why{server.First: 100}},
 		{lifetimes, "--server varnish:default_grace=0s", 2, why{server.First: 100, server.Expired: 100}},
 		{lifetimes, "--server varnish:default_grace=0s:default_keep=1m", 2, why{server.First: 100}},
+		{"time,object,size,max_age,fetch_time\n0,a,100,10,3\n12,a,100,10,\n", "--server varnish:default_grace=0s", 1, why{server.First: 100}},
 		{ranges, "--server squid", 2, why{server.First: 10, server.Refused: 10}},
 		{ranges, "--server squid:range_offset_limit=none", 1, why{server.First: 10000}},
 		{lifetimes, "--server squid:maximum_object_size=99", 4, why{server.First: 100, server.Refused: 300}},

@@ -276,6 +276,10 @@ func (t *tier) arrive(r *request) {
 	if e.leader == r.id {
 		e.leader = 0
 	}
+	expires := r.began + r.lifetime
+	if rules.countsFromHeaders {
+		expires = r.headersAt + r.lifetime
+	}
 	switch {
 	case r.lifetime == unset:
 		if e.state&stored == 0 {
@@ -284,9 +288,9 @@ func (t *tier) arrive(r *request) {
 	case rules.countsInWholeSeconds:
 		r.expires = (r.headersAt+t.phase+r.lifetime)/second*second + second - t.phase
 	case rules.ignoresAge || t.shield == nil || t.shield.rules[0].ignoresAge:
-		r.expires = r.began + r.lifetime
+		r.expires = expires
 	default: // the shield's copy has used up some of the lifetime
-		r.expires = min(r.expires, r.began+r.lifetime)
+		r.expires = min(r.expires, expires)
 	}
 	if r.lifetime != unset {
 		t.catchUp(r.segment, e)

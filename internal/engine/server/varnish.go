@@ -6,7 +6,7 @@ var _ = register(&Model{
 	Name: "varnish", SizeSetting: "-s malloc", keeper: newNuker,
 	Summary: "malloc storage and the built-in VCL: LRU that evicts as it stores, with grace. Whole objects.",
 	quirks: func(r *rules) {
-		r.overhead, r.collapsing = 350, share
+		r.overhead, r.collapsing, r.countsFromHeaders = 350, share, true
 		r.refusesCookies, r.revalidates, r.refreshesBehindStale, r.fetchesWhole, r.refusesExpired = true, true, true, true, true
 	},
 	Parameters: []Parameter{
