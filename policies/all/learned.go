@@ -1,0 +1,3 @@
+package all
+
+import _ "github.com/streamreplay/replay/policies/learned" // registers itself
