@@ -53,9 +53,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
 		Use:   "replay",
 		Short: "Replay request traces against cache policies",
-		Long: "Replay answers which cache policy, and how much cache, by replaying a request trace exactly.\n" +
+		Long: "Replay answers what to change on a cache server, which policy to use and how much cache, by replaying its requests.\n" +
 			"Results go to standard output, progress and warnings to standard error.",
-		Example: "  replay generate vod -o films.parquet\n  replay run films.parquet --out results",
+		Example: "  replay advise /var/log/nginx/ --server-config /etc/nginx/nginx.conf\n  replay generate vod -o films.parquet\n  replay run films.parquet --out results",
 
 		SilenceErrors: true, SilenceUsage: true,
 	}
