@@ -34,12 +34,13 @@ func init() {
 		New: func(cache *policies.Cache, args policies.Args) policies.Policy {
 			formula := popularity{alpha.Of(args), unit.Of(args).Seconds(), first.Of(args)}
 			logs, reserved := newLogbook(cache, formula, entropy.Of(args) == "raw", setBase.Of(args)), shareOf(cache, share.Of(args))
+			ahead := (*proxy.Cache)(cache).State() // right for titles too where each is one segment, and harmless elsewhere
 			p := &diffAttribute{
 				cache: cache, logs: &logs, threshold: newThreshold(&logs, rule.Of(args), exact.Of(args)),
-				prefixes: newPrefixes(cache, length.Of(args)), prefixLogs: flat.Make[accessLog](cache.Titles()), settled: flat.NewBits(cache.Titles()),
+				prefixes: newPrefixes(cache, length.Of(args)), prefixLogs: perTitle[accessLog](cache), settled: flat.NewBits(cache.Titles()),
 				rewindsSpan: rewind.Of(args) == "span", logsPrefetch: prefetched.Of(args) == "logged", seekLimit: segment(seekLimit.Of(args)),
-				prefixArea: area[title]{room{limit: reserved}, newRanking[title](flat.Make[uint32](cache.Titles()), exactVictims.Of(args), &flat.Prefetcher{})},
-				suffixArea: area[segment]{room{limit: cache.Capacity() - reserved}, newRanking[segment](policies.PerSegment[uint32](cache), exactVictims.Of(args), (*proxy.Cache)(cache).State())},
+				prefixArea: area[title]{room{limit: reserved}, newRanking[title](perTitle[uint32](cache), exactVictims.Of(args), ahead)},
+				suffixArea: area[segment]{room{limit: cache.Capacity() - reserved}, newRanking[segment](policies.PerSegment[uint32](cache), exactVictims.Of(args), ahead)},
 			}
 			p.suffixArea.unplayed = newParallelLines[segment](cache, unplayedSlope, flat.Make[uint64](cache.Segments()))
 			return p
