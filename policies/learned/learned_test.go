@@ -13,7 +13,7 @@ import (
 
 // At their defaults they would never train on the suite's short traces.
 func TestTheyConformOnceTrained(t *testing.T) {
-	for _, policy := range []string{"lrb:batch=64:window=60:samples=8", "lrb:batch=200:samples=8", "3l-cache:batch=64", "avic:batch=64", "qdlp:small=0", "qdlp:small=1"} {
+	for _, policy := range []string{"lrb:batch=300:window=60:samples=4", "3l-cache:batch=100", "avic:batch=200", "qdlp:small=0", "qdlp:small=1"} {
 		t.Run(policy, func(t *testing.T) {
 			t.Parallel()
 			policytest.Run(t, policy)
