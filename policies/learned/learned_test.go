@@ -22,6 +22,7 @@ func TestTheyConformOnceTrained(t *testing.T) {
 }
 
 func traceOf(t *testing.T, length int, next func(i int) (object string, size int64)) *trace.Trace {
+	t.Helper()
 	requests := make([]trace.Request, length)
 	for i := range requests {
 		requests[i].Time = trial.Second(float64(i))

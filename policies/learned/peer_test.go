@@ -11,6 +11,7 @@ import (
 
 // resized opens a real trace with each object at the size that its first request is given.
 func resized(t *testing.T, name string, sizeOf func(trace.Request) int64) *trace.Trace {
+	t.Helper()
 	requests, sizes := trial.Requests(t, trial.Open(t, trial.Data(t, name))), map[string]int64{}
 	for i, r := range requests {
 		if sizes[r.Object] == 0 {
