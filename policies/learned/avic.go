@@ -38,6 +38,9 @@ type avic struct {
 	changed    []policies.Title
 	gate       gate
 	accesses   uint64
+	// A title with one session borrows the mean first gap of those that have had a second.
+	firstGaps float64
+	revisited int
 }
 
 type seat struct {
@@ -56,11 +59,12 @@ type video struct {
 
 // arrivalGap is the seconds expected between sessions. A silence longer than their mean replaces
 // it, or a title that has lost its audience would stay for ever.
-func (v *video) arrivalGap(now float64) float64 {
-	if v.sessions < 2 {
-		return now
+func (p *avic) arrivalGap(v *video) float64 {
+	mean := p.firstGaps / float64(max(1, p.revisited))
+	if v.sessions > 1 {
+		mean = (v.lastArrival - v.firstArrival) / float64(v.sessions-1)
 	}
-	return max((v.lastArrival-v.firstArrival)/float64(v.sessions-1), now-v.lastArrival)
+	return max(mean, p.cache.Now()-v.lastArrival)
 }
 
 func (p *avic) Hit(s segment) {
@@ -108,7 +112,7 @@ func (p *avic) describe(s segment) gateFeatures {
 	first, _ := p.cache.Span(title)
 	return gateFeatures{
 		float32(p.cache.FullSize(s)), float32(p.cache.Bitrate(title)), float32(s - first),
-		float32(v.sessions), float32(v.arrivalGap(now)), float32(now - v.lastArrival),
+		float32(v.sessions), float32(p.arrivalGap(v)), float32(now - v.lastArrival),
 	}
 }
 
@@ -135,6 +139,9 @@ func (p *avic) follow(viewer policies.Viewer, s segment) {
 		v.sessions++
 		if v.lastArrival = p.cache.Now(); v.sessions == 1 {
 			v.firstArrival = v.lastArrival
+		} else if v.sessions == 2 {
+			p.firstGaps += v.lastArrival - v.firstArrival
+			p.revisited++
 		}
 	}
 	p.unseat(viewer)
@@ -201,7 +208,7 @@ func (p *avic) longestWait(title policies.Title) (furthest segment, longest floa
 			passed, _ := slices.BinarySearch(held, nearest+1)
 			wait, held = playing(p.cache.Offset(s)-p.cache.Offset(nearest)), held[:passed]
 		} else {
-			wait, held = v.arrivalGap(p.cache.Now())+playing(p.cache.Offset(s)), nil
+			wait, held = p.arrivalGap(v)+playing(p.cache.Offset(s)), nil
 		}
 		if wait > longest {
 			furthest, longest = s, wait

@@ -35,14 +35,10 @@ func TestAViCEvictsWhatIsReachedLast(t *testing.T) {
 				wait = min(wait, seconds*float64(s-playhead))
 			}
 		}
-		switch last := len(arrivals) - 1; {
-		case !math.IsInf(wait, 1):
-			return wait
-		case last == 0:
-			return now + seconds*float64(s)
-		default:
-			return max((arrivals[last]-arrivals[0])/float64(last), now-arrivals[last]) + seconds*float64(s)
+		if last := len(arrivals) - 1; math.IsInf(wait, 1) {
+			return max((arrivals[last]-arrivals[0])/float64(max(1, last)), now-arrivals[last]) + seconds*float64(s)
 		}
+		return wait
 	}
 	sweep := trial.Sweep(t, fmt.Sprintf("--policy avic:threshold=1 --segment %ds --cache-size %d", seconds, 15*seconds*bytesPerSecond))
 	sweep.Policies[0] = policytest.Observe(sweep.Policies[0], func(cache *policies.Cache, step policytest.Step) {
@@ -71,5 +67,27 @@ func TestAViCEvictsWhatIsReachedLast(t *testing.T) {
 	trial.Must(harness.Run(t.Context(), trial.Trace(t, viewings), sweep))(t)
 	if evictions < 500 {
 		t.Errorf("only %d evictions were checked", evictions)
+	}
+}
+
+// Objects of 100 bytes are asked for twice, and those of 101 once.
+func TestAViCLearnsToRefuseSingletons(t *testing.T) {
+	const length, checked = 6000, 600
+	mixed := traceOf(t, length, func(i int) (string, int64) {
+		if i%3 == 1 {
+			return fmt.Sprint("once", i), 101
+		}
+		return fmt.Sprint("twice", i/3), 100
+	})
+	stored := map[int64]int{}
+	sweep := trial.Sweep(t, "--policy avic:batch=500 --cache-size 5000")
+	sweep.Policies[0] = policytest.Observe(sweep.Policies[0], func(cache *policies.Cache, step policytest.Step) {
+		if step.Call == policytest.Miss && cache.Tick() >= length-3*checked && cache.Holds(step.Segment) {
+			stored[cache.Size(step.Segment)]++
+		}
+	})
+	trial.Must(harness.Run(t.Context(), mixed, sweep))(t)
+	if stored[100] != checked || stored[101] != 0 {
+		t.Errorf("of %d misses of each size, it stored %v", checked, stored)
 	}
 }

@@ -40,7 +40,7 @@ func TestModelsLearnWhatComesBack(t *testing.T) {
 		}
 		return fmt.Sprint("once", i), 101
 	})
-	for _, r := range trial.Run(t, mixed, "--cache-size 10000 --warmup 50% --policy lru,lrb:batch=1000:window=400,3l-cache:batch=1000,avic:batch=1000") {
+	for _, r := range trial.Run(t, mixed, "--cache-size 10000 --warmup 50% --policy lru,lrb:batch=1000:window=400,3l-cache:batch=1000") {
 		ratio := float64(r.Hits) / float64(r.Accesses)
 		if isLRU := r.Policy == "lru"; isLRU && ratio > 0 || !isLRU && ratio < 0.45 {
 			t.Errorf("%s hits %.3f", r.Policy, ratio)
