@@ -13,7 +13,8 @@ import (
 	"github.com/streamreplay/replay/tools/trial"
 )
 
-const gatedSweep = "run films.csv --policy lru,fifo,gated,sieve --cache-size 10%,20% --workers 1 --window 1h --format csv"
+// The first three policies rank alike in expected time, so they start in the order given.
+const gatedSweep = "run films.csv --policy clock,random,gated,sieve --cache-size 10%,20% --workers 1 --window 1h --format csv"
 
 func TestARunGoesOnAfterAKillOrCtrlC(t *testing.T) {
 	t.Parallel()
