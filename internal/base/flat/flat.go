@@ -76,6 +76,13 @@ func Prefetch[I ~uint32](p *Prefetcher, indices []I) {
 	}
 }
 
+// PrefetchIn is Prefetch for one array, which may have moved since the last time.
+func PrefetchIn[T any](values []T, indices []uint32) {
+	if len(Bytes(values)) >= worthPrefetching && len(indices) > 0 {
+		prefetch(unsafe.Pointer(&values[0]), 8*unsafe.Sizeof(values[0]), unsafe.Pointer(&indices[0]), len(indices))
+	}
+}
+
 // Bits is a set of small integers.
 type Bits []uint64
 

@@ -39,7 +39,8 @@ type title struct {
 type Library struct {
 	pieces []piece
 	titles []title
-	watcher
+	audience
+	changes map[[2]int32]change
 }
 
 // smallestUnmarked is the fewest bytes of an object that only a number suggests to be a piece.
@@ -47,7 +48,7 @@ const smallestUnmarked = 32 << 10
 
 // NewLibrary reads the objects' names. appendName adds nothing for an object that is to be left out.
 func NewLibrary(sizes []int64, appendName func(buffer []byte, object int) []byte) *Library {
-	l := &Library{pieces: make([]piece, len(sizes))}
+	l := &Library{pieces: make([]piece, len(sizes)), changes: map[[2]int32]change{}, audience: audience{places: map[int64]uint32{}}}
 	var n name
 	var object, buffer []byte
 	like := survey{}

@@ -94,7 +94,7 @@ func checkLibrary(t *testing.T, text string) {
 	}
 	l := NewLibrary(positions, name)
 	for i := range names {
-		l.Watch(1, int64(i), int64(i)*1e6)
+		l.Watch([]int64{1}, []int64{int64(i)}, []int64{int64(i) * 1e6})
 	}
 	l.Settle()
 	for i := range names {

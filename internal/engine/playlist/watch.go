@@ -1,6 +1,6 @@
 package playlist
 
-import "maps"
+import "github.com/streamreplay/replay/internal/base/flat"
 
 const (
 	// pause is the longest that a player waits between pieces, in microseconds.
@@ -26,19 +26,19 @@ func (h habits) seemsSeveral() bool {
 
 // run is a client's latest request for one track.
 type run struct {
-	*piece
+	piece  // of no certainty, where there has been none
 	time   int64
-	inStep int
+	inStep int32
 	// The client has gone from piece to piece so many times, since then.
-	steps int
+	steps int32
 	since int64
 	// unproven is a move from one title to another that counts once the run is long enough not to be chance.
 	unproven [2]int32
 }
 
 // follow makes a run the continuation of another.
-func (l *Library) follow(r *run, last run) {
-	r.steps, r.since = last.steps+int(r.position-last.position), last.since
+func (l *Library) follow(r, last *run) {
+	r.steps, r.since = last.steps+int32(r.position-last.position), last.since
 	moved := pair(last.title, r.title)
 	if r.steps < 2 || r.time == r.since {
 		if r.unproven = last.unproven; last.title != r.title {
@@ -59,39 +59,53 @@ type client [4]run
 // change counts how clients came to one title straight from another.
 type change struct{ carriedOn, inStep, unrelated int64 }
 
-type watcher struct {
-	clients map[int64]*client
-	sweepAt int
-	changes map[[2]int32]change
+// Watch takes the next requests in time order, with their times in microseconds. Client 0 is nobody known.
+func (l *Library) Watch(clients, objects, times []int64) {
+	var rows [stride]int
+	var places [stride]uint32
+	// Each step is taken for several requests, so that they wait for memory together.
+	for start := 0; start < len(clients); start += stride {
+		count := 0
+		for row := start; row < min(start+stride, len(clients)); row++ {
+			if rows[count] = row; clients[row] != 0 && l.pieces[objects[row]].certainty != notPiece {
+				count++
+			}
+		}
+		l.forget(times[start])
+		for i, row := range rows[:count] {
+			places[i] = l.place(clients[row])
+		}
+		flat.PrefetchIn(l.clients, places[:count])
+		for i, row := range rows[:count] {
+			l.watch(&l.clients[places[i]], &l.pieces[objects[row]], times[row])
+		}
+	}
 }
 
-// Watch takes the next request in time order, with its time in microseconds.
-func (l *Library) Watch(who, object, time int64) {
-	p := &l.pieces[object]
-	if p.certainty == notPiece {
-		return
+func (l *Library) watch(c *client, p *piece, time int64) {
+	if time-c[0].time > silence {
+		*c = client{}
 	}
-	c := l.client(who, time)
 	t := &l.titles[p.title]
 	t.requests++
 	own, inTitle := len(c)-1, false
 	for i := len(c) - 1; i >= 0; i-- {
-		if c[i].piece != nil && c[i].title == p.title {
+		if c[i].certainty != notPiece && c[i].title == p.title {
 			if inTitle = true; c[i].track == p.track {
 				own = i
 			}
 		}
 	}
-	next := run{piece: p, time: time, since: time}
-	switch last := c[own]; {
+	next := run{piece: *p, time: time, since: time}
+	switch last := &c[own]; {
 	case !inTitle:
 		t.entries++
 		l.enter(c, &next)
-	case last.piece != nil && last.title == p.title && last.track == p.track && (last.query == p.query || p.position > t.first):
+	case last.certainty != notPiece && last.title == p.title && last.track == p.track && (last.query == p.query || p.position > t.first):
 		if p.position == last.position+1 && time-last.time <= pause {
 			t.steps++
 			l.follow(&next, last)
-			next.inStep = l.keepStep(c[:own], next, last.inStep)
+			next.inStep = l.keepStep(c[:own], &next, last.inStep)
 		}
 	default:
 		t.switchTrack(c, p)
@@ -100,47 +114,29 @@ func (l *Library) Watch(who, object, time int64) {
 	c[0] = next
 }
 
-// client forgets those who have long been silent, so that memory follows the live ones.
-func (w *watcher) client(who, time int64) *client {
-	const silence = 30 * 60e6
-	c := w.clients[who]
-	if c != nil && time-c[0].time <= silence {
-		return c
-	}
-	if w.clients == nil {
-		w.clients, w.changes = map[int64]*client{}, map[[2]int32]change{}
-	}
-	if len(w.clients) >= w.sweepAt {
-		maps.DeleteFunc(w.clients, func(_ int64, c *client) bool { return time-c[0].time > silence })
-		w.sweepAt = 2*len(w.clients) + 1024
-	}
-	c = &client{}
-	w.clients[who] = c
-	return c
-}
-
 func isNear(a, b int64) bool { return max(a-b, b-a) <= lead }
 
 func pair(a, b int32) [2]int32 { return [2]int32{min(a, b), max(a, b)} }
 
 // carriesOn allows for a player that fetches its last piece again in the new rendition.
-func carriesOn(from run, to *piece) bool {
+func carriesOn(from *run, to *piece) bool {
 	return to.position == from.position+1 || to.position == from.position && from.steps >= 2
 }
 
 // enter notes what a client was at when it came to a title.
 func (l *Library) enter(c *client, next *run) {
-	for _, last := range c {
-		if last.piece == nil || next.time-last.time > pause {
+	for i := range c {
+		last := &c[i]
+		if last.certainty == notPiece || next.time-last.time > pause {
 			break
 		}
 		// Where both names tell the same quality, what differs is not the rendition.
-		if carriesOn(last, next.piece) && (next.quality == 0 || next.quality != last.quality) && !l.areTracks(last.piece, next.piece, false) {
+		if carriesOn(last, &next.piece) && (next.quality == 0 || next.quality != last.quality) && !l.areTracks(&last.piece, &next.piece, false) {
 			l.follow(next, last)
 			return
 		}
 	}
-	if last := c[0]; last.piece != nil && next.time-last.time <= pause {
+	if last := &c[0]; last.certainty != notPiece && next.time-last.time <= pause {
 		l.note(last.title, next.title, change{unrelated: 1})
 	}
 }
@@ -159,9 +155,9 @@ func (l *Library) areTracks(a, b *piece, bySize bool) bool {
 }
 
 // keepStep counts how long a track has kept up with one of another title, which the client asked for since its last piece.
-func (l *Library) keepStep(since []run, next run, steps int) int {
+func (l *Library) keepStep(since []run, next *run, steps int32) int32 {
 	for _, other := range since {
-		if other.title != next.title && isNear(other.position, next.position) && l.areTracks(other.piece, next.piece, true) {
+		if other.title != next.title && isNear(other.position, next.position) && l.areTracks(&other.piece, &next.piece, true) {
 			if steps++; steps%fewestInStep == 0 {
 				l.note(other.title, next.title, change{inStep: 1})
 			}
@@ -174,9 +170,10 @@ func (l *Library) keepStep(since []run, next run, steps int) int {
 // switchTrack notes a client's move to another name within a title.
 func (t *title) switchTrack(c *client, p *piece) {
 	restarts := p.position == t.first
-	for _, last := range c {
+	for i := range c {
+		last := &c[i]
 		switch {
-		case last.piece == nil || last.title != p.title || last.isSound() != p.isSound():
+		case last.certainty == notPiece || last.title != p.title || last.isSound() != p.isSound():
 		case carriesOn(last, p):
 			t.steps++
 			if last.quality == p.quality {

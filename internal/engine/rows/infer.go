@@ -43,15 +43,11 @@ func (b *Builder) inferPieces(ctx context.Context) ([]string, error) {
 
 func (b *Builder) showRequests(ctx context.Context, library *playlist.Library) error {
 	visit := func(batch *Batch) error {
-		for i, client := range batch[Viewing] {
-			if client != 0 {
-				library.Watch(client, batch[Object][i], batch[Time][i])
-			}
-		}
+		library.Watch(batch[Viewing], batch[Object], batch[Time])
 		return nil
 	}
 	if b.tally.outOfOrder > 0 {
-		return b.store.scanSorted(ctx, runRows, visit)
+		return b.store.scanSorted(ctx, Only(Object, Time, Viewing), runRows, visit)
 	}
 	return b.store.Scan(ctx, Only(Object, Time, Viewing), visit)
 }

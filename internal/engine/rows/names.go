@@ -20,6 +20,9 @@ type Names struct {
 // Len returns the number of names.
 func (n *Names) Len() int { return len(n.codes) }
 
+// TextBytes returns the size of the names that are not numbers.
+func (n *Names) TextBytes() int { return len(n.text) }
+
 // Numeric reports whether every name is a number.
 func (n *Names) Numeric() bool { return n.ends == nil }
 
@@ -98,6 +101,9 @@ type numbering struct {
 	homes      []uint32
 }
 
+// stride is how many names are fetched ahead at a time.
+const stride = 64
+
 // nameSlot is 12 bytes: a 64-bit field would pad it to 16.
 type nameSlot struct {
 	codeLow, codeHigh uint32
@@ -113,7 +119,6 @@ func (t *numbering) home(code uint64) uint32 {
 
 // number writes the number of each key to ids, or Absent for no name.
 func (t *numbering) number(keys *Keys, ids []int64) []int64 {
-	const stride = 64
 	ids = flat.Resize(ids, keys.Len())
 	for (t.names.Len()+keys.Len())*10 >= len(t.slots)*7 {
 		t.grow()
@@ -126,6 +131,9 @@ func (t *numbering) number(keys *Keys, ids []int64) []int64 {
 	for i, name := range keys.keys {
 		if i%stride == 0 && i+stride < len(t.homes) {
 			flat.Prefetch(&t.prefetcher, t.homes[i+stride:min(i+2*stride, len(t.homes))])
+		}
+		if i%stride == 0 && !t.names.Numeric() {
+			t.prefetchTexts(t.homes[i:min(i+stride, len(t.homes))])
 		}
 		if name.start == noKey {
 			ids[i] = Absent
@@ -144,6 +152,15 @@ func (t *numbering) number(keys *Keys, ids []int64) []int64 {
 		}
 	}
 	return ids
+}
+
+// prefetchTexts starts loading the names that some slots hold, which their keys will be compared with.
+func (t *numbering) prefetchTexts(homes []uint32) {
+	var ends [stride]uint32 // which past 4 GiB wrap, and are only a wrong hint
+	for i, home := range homes {
+		ends[i] = uint32(t.names.ends[max(t.slots[home].idPlusOne, 1)-1] - 1)
+	}
+	flat.PrefetchIn(t.names.text, ends[:len(homes)])
 }
 
 // find returns the number of each of some names, or Absent, and adds none.

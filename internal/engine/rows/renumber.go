@@ -39,7 +39,7 @@ func (b *Builder) renumber(ctx context.Context, labels *Labels, into *built, sig
 	}
 	var err error
 	if b.tally.outOfOrder > 0 {
-		err = b.store.scanSorted(ctx, runRows, visit)
+		err = b.store.scanSorted(ctx, b.store.used, runRows, visit)
 	} else {
 		err = b.store.Scan(ctx, b.store.used, visit)
 	}

@@ -36,7 +36,7 @@ func checkSort(t *testing.T, random *rand.Rand, timeOf func(row int) int64) {
 		}
 	}
 	slices.SortStableFunc(want, func(a, b timedRow) int { return cmp.Compare(a.time, b.time) })
-	err := unsorted.scanSorted(t.Context(), 5000, func(batch *Batch) error {
+	err := unsorted.scanSorted(t.Context(), unsorted.used, 5000, func(batch *Batch) error {
 		for i, time := range batch[Time] {
 			got = append(got, timedRow{time, int(batch[Object][i])})
 		}

@@ -155,7 +155,7 @@ type versionChange struct{ time, object int64 }
 func (b *Builder) finishSignals(ctx context.Context, known []int64, pass *renumbering, into *built, labels *Labels) error {
 	log, summary := b.signals, &b.tally.summary
 	strangers := map[int64]int64{}
-	return log.store.scanSorted(ctx, runRows, func(batch *Batch) error {
+	return log.store.scanSorted(ctx, log.store.used, runRows, func(batch *Batch) error {
 		pass.served.number(batch)
 		summary.noteServed(batch)
 		for i, asked := range batch[Object] {

@@ -19,8 +19,8 @@ const (
 
 // scanSorted is Scan in time order, stably, by an external merge sort. The merge
 // goes on beside the visits.
-func (s *store) scanSorted(ctx context.Context, rowsInRun int, visit func(*Batch) error) error {
-	sorter := runSorter{reader: blockReader{store: s}}
+func (s *store) scanSorted(ctx context.Context, columns Columns, rowsInRun int, visit func(*Batch) error) error {
+	sorter := runSorter{reader: blockReader{store: s}, columns: columns}
 	if runs := s.runs(rowsInRun / heldShare); mostAtOnce(runs) <= mostHeld {
 		return merge(ctx, runs, sorter.readWhole, visit)
 	}
@@ -35,7 +35,7 @@ func (s *store) scanSorted(ctx context.Context, rowsInRun int, visit func(*Batch
 	reader := blockReader{store: &spilled}
 	return merge(ctx, runs, func(r *run) error {
 		r.nextBlock++
-		return reader.read(r.nextBlock-1, s.used, r.batch)
+		return reader.read(r.nextBlock-1, columns, r.batch)
 	}, visit)
 }
 
@@ -72,6 +72,7 @@ func mostAtOnce(runs []*run) (most int) {
 // runSorter holds the buffers for sorting one run at a time.
 type runSorter struct {
 	reader         blockReader
+	columns        Columns
 	block, pending Batch
 	order, spare   []uint32 // rows of pending
 }
@@ -79,7 +80,7 @@ type runSorter struct {
 // load uses up a run's blocks, and fills pending and order.
 func (s *runSorter) load(r *run) error {
 	for s.pending.reset(); r.nextBlock < r.endBlock; r.nextBlock++ {
-		if err := s.reader.read(r.nextBlock, s.reader.store.used, &s.block); err != nil {
+		if err := s.reader.read(r.nextBlock, s.columns, &s.block); err != nil {
 			return err
 		}
 		s.pending.appendRows(&s.block, 0, s.block.Len())

@@ -107,10 +107,11 @@ func rewriteFooter(footer []byte, change func(*format.FileMetaData)) ([]byte, er
 
 // columnWriter has its own buffers, so that columns can be written at once.
 type columnWriter struct {
-	to     *parquet.ColumnWriter
-	values []parquet.Value
-	text   []byte
-	edges  []string
+	to      *parquet.ColumnWriter
+	values  []parquet.Value
+	numbers []int64
+	text    []byte
+	edges   []string
 }
 
 func (c *columnWriter) writeField(f field.Field, batch *rows.Batch, objects *rows.Objects, labels rows.Labels) error {
@@ -121,17 +122,31 @@ func (c *columnWriter) writeField(f field.Field, batch *rows.Batch, objects *row
 		for row, entry := range entries {
 			values[row] = parquet.Int64Value(int64(names.Number(entry)))
 		}
-	case names == nil && !isOptional(f):
+	case !isOptional(f) && (names == nil || isWrittenByNumber(names)):
 		for row, entry := range entries {
 			values[row] = parquet.Int64Value(entry)
 		}
-	default:
-		for row, entry := range entries {
-			if row > 0 && entry == entries[row-1] {
-				values[row] = values[row-1]
-			} else if values[row] = c.value(f, f.Value(entry, objects), names); f != field.Object && !values[row].IsNull() {
-				values[row] = values[row].Level(0, 1, 0)
+	case f == field.Position, f == field.Client, f == field.Title && isWrittenByNumber(names):
+		c.numbers = flat.Resize(c.numbers, len(entries))
+		for row, entry := range entries { // apart from the next loop, so that the objects are fetched side by side
+			c.numbers[row] = f.Value(entry, objects)
+		}
+		for row, number := range c.numbers {
+			if number == rows.Absent {
+				values[row] = parquet.NullValue()
+			} else {
+				values[row] = parquet.Int64Value(number).Level(0, 1, 0)
 			}
+		}
+	default:
+		var value parquet.Value
+		for row, entry := range entries {
+			if row == 0 || entry != entries[row-1] {
+				if value = c.value(f, f.Value(entry, objects), names); f != field.Object && !value.IsNull() {
+					value = value.Level(0, 1, 0)
+				}
+			}
+			values[row] = value
 		}
 	}
 	_, err := c.to.WriteRowValues(values)
@@ -181,7 +196,9 @@ func schemaOf(fields []field.Field, labels rows.Labels) *parquet.Schema {
 			node = parquet.Leaf(parquet.DoubleType)
 		case f.IsFlag():
 			node = parquet.Leaf(parquet.BooleanType)
-		case f == field.Title, f == field.Edge, f == field.Object && !labels.Objects.Numeric():
+		case f == field.Title, f == field.Object && !labels.Objects.Numeric():
+			node = namesNode(f.Names(labels))
+		case f == field.Edge:
 			node = parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
 		case f == field.Object && largest(labels.Objects) > math.MaxInt64:
 			node = parquet.Encoded(parquet.Uint(64), &parquet.Plain)
