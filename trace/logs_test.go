@@ -61,6 +61,31 @@ func TestRealLogsGiveTheirKnownTotals(t *testing.T) {
 	}
 }
 
+func TestViewersBehindLoadBalancersAreWarnedOf(t *testing.T) {
+	const format = `$remote_addr $msec $uri $status $body_bytes_sent $http_x_forwarded_for`
+	for _, c := range []struct {
+		balancers int
+		columns   map[string]string
+		want      string
+		viewings  int64
+	}{
+		{1, nil, "30,000 of 30,000 requests come from one address", 1},
+		{3, nil, "from 3 addresses", 3},
+		{20, nil, "", 20},
+		{1, map[string]string{"client": "http_x_forwarded_for"}, "", 200},
+	} {
+		var log strings.Builder
+		for line := range 30_000 {
+			fmt.Fprintf(&log, "10.0.0.%d 1715947200 /a 200 5 192.0.2.%d, 10.1.1.1\n", line%c.balancers, line%200)
+		}
+		opened := trial.Must(openText(t, trace.Options{LogFormat: format, Columns: c.columns}, log.String()))(t)
+		notes := strings.Join(opened.Notes(), "; ")
+		if !strings.Contains(notes, c.want) || (notes == "") != (c.want == "") || opened.Summary().Viewings != c.viewings {
+			t.Errorf("%d balancers: %d viewings, and notes %q", c.balancers, opened.Summary().Viewings, notes)
+		}
+	}
+}
+
 func TestTheSliceCacheIsReproduced(t *testing.T) {
 	for _, format := range []string{"", sliceFormat} {
 		edge := trial.Keep(trace.Open(t.Context(), trace.Options{LogFormat: format, Query: "drop"}, trial.Data(t, "logs/nginx-slice-edge.log")))(t)
@@ -128,7 +153,29 @@ var logCases = []logCase{
 	{name: "HAProxy quotes all", options: trace.Options{LogFormat: `log-format %{+Q}o\ %{-Q}ci\ [%T]\ %r\ %ST\ %B\ %ms\ %[req.hdr(Host)]`},
 		log: `10.0.0.1 [` + noon + `] "GET /a HTTP/1.1" 200 9 500 "example.com"`, want: "0.5 example.com/a 0+9/9"},
 	{name: "Traffic Server's format", options: trace.Options{LogFormat: `'%<cqtq> %<ttms> %<chi> %<crc>/%<pssc> %<psql> %<cqhm> %<cquuc> "%<{Range}cqh>"'`},
-		log: `1715947201.500 500 h TCP_HIT/206 9 GET /a "bytes=4-"`, want: "1 /a 4+9/13"},
+		log: `1715947201.500 500 h TCP_HIT/206 9 GET /a "bytes=4-"`, want: "1.5 /a 4+9/13"},
+	{name: "Traffic Server's date and path", options: trace.Options{LogFormat: `time="%<cqtd> %<cqtt>" %<ttmsf> %<cquuh> arg="%<cqup>" %<pssc> %<pscl> %<fsiz> "%<{Range}ecqh>"`},
+		log: `time="2024-05-17 12:00:01" 2.022 h arg="d/a" 206 9 50 "bytes=4-"`, want: "1 h/d/a 4+9/50"},
+	{name: "Traffic Server's URL before its mapping", options: trace.Options{LogFormat: `%<cqtq> %<cquc> %<cquuc> %<pssc> %<pscl>`},
+		log: `1715947201.500 http://origin/a http://cdn/a 200 9`, want: "1.5 http://cdn/a 0+9/9"},
+	{name: "Traffic Server's keys", log: `1715947201.500 chi=h url=/a cqhm=GET pssc=200 ttms=500 b=9`, want: "1.5 /a 0+9/9"},
+	{name: "Traffic Server in Squid's layout", want: "1 /slow 0+8/8; 2 /a 0+9/9",
+		log: "1715947202.000 0 h TCP_HIT/200 9 GET /a - NONE/- -\n1715947201.000 2000 h TCP_MISS/200 8 GET /slow - DIRECT/o -"},
+	{name: "Squid or Traffic Server", log: "1715947201.000 500 h TCP_MISS/200 8 GET /a - DIRECT/o -", want: "0.5 /a 0+8/8", note: "--input-format trafficserver"},
+	{name: "Traffic Server by name", options: trace.Options{Format: "trafficserver"}, log: "1715947201.000 500 h TCP_MISS/200 8 GET /a - DIRECT/o -", want: "1 /a 0+8/8"},
+	{name: "Squid's own date and clock", options: trace.Options{LogFormat: `%{%Y-%m-%d}tg|%tg{%H:%M:%S}|%tr|%ru|%>Hs|%<st`}, log: "2024-05-17|12:00:02|500|/a|200|9", want: "1.5 /a 0+9/9"},
+	{name: "HAProxy's samples", options: trace.Options{LogFormat: `%[src] %[request_date(ms)] %[method] %[hdr(host)] %[pathq] %[txn.status] %[res.bytes_in]`},
+		log: "10.0.0.1 1715947200250 GET h /a?b 200 9", want: "0.25 h/a?b 0+9/9"},
+	{name: "HAProxy's path and query", options: trace.Options{LogFormat: `%Ts %HPO%HQ %ST %B`}, log: "1715947200 /a?b 200 9", want: "0 /a?b 0+9/9"},
+	{name: "Envoy's long names", want: "0.5 h/a 4+9/50", log: `1715947201.000 500 f3 h /a 206 9 "bytes 4-12/50"`,
+		options: trace.Options{LogFormat: `%EMIT_TIME(%s.%3f)% %DURATION% %TLS_JA3_FINGERPRINT% %REQUEST_HEADER(X-FORWARDED-HOST?:AUTHORITY)% %PATH(WQ:ORIG_OR_PATH):99% ` +
+			`%RESPONSE_CODE% %BYTES_SENT% "%RESPONSE_HEADER(Content-Range)%"`}},
+	{name: "Envoy's own time", options: trace.Options{LogFormat: `%START_TIME(%Y/%m/%dT%H:%M:%S%z)% %REQ(:PATH)% %RESPONSE_CODE% %BYTES_SENT%`},
+		log: `2024/05/17T14:00:01+0200 /a 200 9`, want: "1 /a 0+9/9"},
+	{name: "IIS's advanced logging", log: "#Fields: date-local time-local cs-uri-stem sc-status sc-bytes TimeTakenMS\n2024-05-17 12:00:02.500 /a 200 7 500", want: "2 /a 0+7/7"},
+	{name: "a signal in capitals", log: "time,object,size,signal\n1715947200,a,5,\n1715947201,a,5,PURGE\n", want: "0 a 0+5/5"},
+	{name: "Meta's times in seconds", want: "0.25 k 0+40/40",
+		log: "timestamp,cacheKey,OpType,objectSize,responseSize,responseHeaderSize,rangeStart,rangeEnd\n1715947200.25,k,1,40,50,10,-1,-1\n"},
 	{name: "Envoy's format", options: trace.Options{LogFormat: `[%START_TIME%] %REQ(:METHOD)% %REQ(:AUTHORITY)% %REQ(X-ENVOY-ORIGINAL-PATH?:PATH)% %RESPONSE_CODE% %DURATION% %BYTES_SENT%\n`},
 		log: `[2024-05-17T12:00:00.500Z] GET h /a 200 70 9`, want: "0.5 h/a 0+9/9"},
 	{name: "an older Istio", log: `[2024-05-17T12:00:00.500Z] "GET /a HTTP/1.1" 200 - "-" "-" 0 9 25 2 "-" "p" "id" "h" "u"`, want: "0.5 h/a 0+9/9"},

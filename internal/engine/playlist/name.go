@@ -71,7 +71,7 @@ func (n *name) parse(object []byte) {
 	hasPieceWord := slices.ContainsFunc(n.words, n.isPieceWord)
 	n.findNumbers(hasPieceWord)
 	isPieceEnding := kind == pieceEnding || kind == soundPieceEnding
-	if kind == neverPiece || slices.ContainsFunc(n.words, func(w word) bool { return w.meaning == header }) {
+	if kind == neverPiece || slices.ContainsFunc(n.words, n.isHeader) {
 		return
 	} else if len(n.numbers) == 0 {
 		n.lookFurther(object, isPieceEnding)
@@ -176,6 +176,11 @@ func (n *name) readTracks() (hasTrack bool) {
 	}
 	n.isSound = n.isSound || hasSound && !hasPicture
 	return hasTrack
+}
+
+// isHeader also knows MediaConvert's film_720pinit.cmfv, where no mark comes before the word.
+func (n *name) isHeader(w word) bool {
+	return w.meaning == header || w == n.words[len(n.words)-1] && bytes.HasSuffix(n.at(w), []byte("init"))
 }
 
 func (n *name) isPieceWord(w word) bool {

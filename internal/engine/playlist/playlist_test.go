@@ -27,6 +27,17 @@ func seeks(requests string) (found []string) {
 	return found
 }
 
+func TestMediaConvertsHeadersAreNoPieces(t *testing.T) {
+	for object, want := range map[string]certainty{
+		"/a/film_7_Cmaf_720pinit.cmfv": notPiece, "/a/film_2_audioinit.cmfa": notPiece, "/a/film_7_Cmaf_720p_000000001.cmfv": certain, "/a/reinit_7.ts": certain,
+	} {
+		var n name
+		if n.parse([]byte(object)); n.certainty != want {
+			t.Errorf("%s: certainty %d, want %d", object, n.certainty, want)
+		}
+	}
+}
+
 func TestSeeks(t *testing.T) {
 	for requests, want := range map[string]string{
 		"v1 v2 v3 h4 h5 v6":             "",

@@ -48,7 +48,11 @@ func (u ucc) parse(typed string, rateUnit int64) (at time.Time, rate float64, er
 	if at, err = time.Parse("2006.01.02_15.04.05", cells[u.time]); err != nil {
 		return at, 0, fmt.Errorf("the time is %s, where the UCC sets have one like 2024.05.01_10.00.00; correct it, or name the columns time and bitrate", text.Excerpt([]byte(cells[u.time])))
 	}
-	if rate, err = parseRate(notationOf(cells[u.rate]).plain(cells[u.rate]), rateUnit); err != nil {
+	marks := notationOf(cells[u.rate])
+	if marks.ambiguous(cells[u.rate], u.delimiter) {
+		return at, 0, fmt.Errorf("the rate is %s, where the mark may be a decimal or a thousands one; write it without thousands marks", text.Excerpt([]byte(cells[u.rate])))
+	}
+	if rate, err = parseRate(marks.plain(cells[u.rate]), rateUnit); err != nil {
 		return at, 0, err
 	}
 	return at, rate, CheckRate(rate)
@@ -80,7 +84,7 @@ func readUCC(ctx context.Context, input io.Reader, opening []line, options Optio
 			return err
 		case len(rates) == 0:
 			start, second = at, at
-		case at.Before(second):
+		case second.Sub(at) > time.Second: // the published drives have a step of one
 			return errors.New("the time steps back; sort the rows by time, or keep each drive in a file of its own")
 		case at.Sub(start) >= MaxSpan:
 			return errTooLong

@@ -154,9 +154,25 @@ func (l *Layout) takeWidth(width int) bool {
 	return true
 }
 
+// startsInUnixSeconds catches times that someone has converted. The traces in ms last a week, so they
+// have no such number, whether they count from their start or from 1970.
+func (l *Layout) startsInUnixSeconds(sample Sample) bool {
+	at := slices.IndexFunc(l.columns, func(c column) bool { return c.role == timeRole })
+	for _, line := range sample.Lines[:min(len(sample.Lines), 30)] {
+		if cells := lines.Split(line.Text, l.delimiter); at >= 0 && at < len(cells) {
+			if whole, digits := field.LeadingInteger([]byte(cells[at])); digits > 0 {
+				return whole >= 1e9 && whole < 42e8
+			}
+		}
+	}
+	return false
+}
+
 func (l *Layout) complete(sample Sample) *Layout {
 	if l.notation.Unit == "" {
 		if l.notation.Unit = l.unit; l.unit == "" {
+			l.notation.Unit = field.Seconds
+		} else if l.unit == field.Milliseconds && l.startsInUnixSeconds(sample) {
 			l.notation.Unit = field.Seconds
 		}
 	}

@@ -35,6 +35,7 @@ type counts struct {
 	skipped                                     map[skipReason]int64
 	unplaced, severalRanges, withHeaders, short int64
 	marked, odd, sliced                         int64
+	addresses                                   firstAddresses
 }
 
 func (c *counts) skip(reason skipReason) {
@@ -64,6 +65,9 @@ func (c *counts) add(more counts) {
 	c.kept, c.unreadable, c.short = c.kept+more.kept, c.unreadable+more.unreadable, c.short+more.short
 	c.unplaced, c.severalRanges, c.withHeaders = c.unplaced+more.unplaced, c.severalRanges+more.severalRanges, c.withHeaders+more.withHeaders
 	c.marked, c.odd, c.sliced = c.marked+more.marked, c.odd+more.odd, c.sliced+more.sliced
+	for _, address := range more.addresses {
+		c.addresses.count(address.hash, address.rows)
+	}
 	if c.skipped == nil {
 		c.skipped = map[skipReason]int64{}
 	}
@@ -119,7 +123,7 @@ func (c *counts) notes() (notes []string) {
 			notes = append(notes, note.text+": "+units.FormatCount(note.count))
 		}
 	}
-	return notes
+	return append(notes, c.addresses.notes(c.kept)...)
 }
 
 // isHit reads a cache's word for what it did. A hit is a body that came from the

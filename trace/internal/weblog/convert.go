@@ -95,7 +95,10 @@ func (c *converter) addRow(r *record, url []byte, arrival int64, part extent) {
 		raw.Time = append(raw.Time, arrival)
 	}
 	if c.format.roles.hasAny(client, peer) {
-		raw.Client = append(raw.Client, clientOf(r))
+		who, from := clientOf(r)
+		if raw.Client = append(raw.Client, who); len(r.values[viewing]) == 0 {
+			c.counts.addresses.count(from, 1)
+		}
 	}
 	served := c.served(r, arrival)
 	if !c.format.IsTable {
@@ -292,28 +295,4 @@ func (c *converter) addModelColumns(r *record) error {
 	raw.Viewing.AddText(r.values[viewing])
 	raw.Title.AddText(r.values[title])
 	return nil
-}
-
-// clientOf hashes the first of a list of addresses, without the port, which changes with each connection.
-func clientOf(r *record) int64 {
-	address, userAgent := r.values[client], r.values[agent]
-	if comma := bytes.IndexByte(address, ','); comma > 0 {
-		address = address[:comma]
-	} else if len(address) == 0 {
-		address = r.values[peer]
-		if colon := bytes.LastIndexByte(address, ':'); colon > 0 {
-			address = address[:colon]
-		}
-	}
-	if len(address) == 0 {
-		return 0
-	} else if number, ok := field.PlainInteger(address); ok && number > 0 && len(userAgent) == 0 {
-		return number // as in a stored trace, whose signals have it so
-	}
-	if colon := bytes.LastIndexByte(address, ':'); colon > 0 {
-		if bare := address[:colon]; bare[colon-1] == ']' || bytes.Count(bare, []byte(".")) == 3 && bytes.IndexByte(bare, ':') < 0 {
-			address = bare
-		}
-	}
-	return int64(xxh3.HashSeed(userAgent, xxh3.Hash(address)) | 1)
 }

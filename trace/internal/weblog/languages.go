@@ -20,9 +20,9 @@ var (
 	nginx = &language{sign: regexp.MustCompile(`\$[{\w]`), translate: func(format string) string { return format }}
 	squid = &language{regexp.MustCompile(`%[-\d.]*(?:>a|>Hs|<st|>?ru|Ss)\b`), fromSquid, true}
 	// haproxy leaves out a separator next to an empty value.
-	haproxy       = &language{regexp.MustCompile(`%(?:ST|ci|HU|HP)\b|%\{[-+][QE]`), fromHAProxy, true}
+	haproxy       = &language{regexp.MustCompile(`%(?:ST|ci|HU|HPO?)\b|%\{[-+][QE]|%\[(?:src|method|(?:txn\.)?status)\]`), fromHAProxy, true}
 	trafficServer = &language{sign: regexp.MustCompile(`%<(?:\{[^}]*\})?\w{3,}>`), translate: fromTrafficServer}
-	envoy         = &language{sign: regexp.MustCompile(`%(?:START_TIME|RESPONSE_CODE|BYTES_SENT|REQ\()`), translate: fromEnvoy}
+	envoy         = &language{sign: regexp.MustCompile(`%(?:START_TIME|RESPONSE_CODE|BYTES_SENT|REQ(?:UEST_HEADER)?\()`), translate: fromEnvoy}
 	apache        = &language{sign: regexp.MustCompile(``), translate: fromApache}
 	languages     = []*language{nginx, squid, haproxy, trafficServer, envoy, apache}
 )
@@ -130,18 +130,22 @@ func fromSquid(format string) string {
 			return headerVariable("http_", header)
 		case header != "" && code == "<h":
 			return headerVariable("sent_http_", header)
+		case header != "" && (code == "tl" || code == "tg"):
+			return apacheTime("end:" + header)
 		}
 		return squidVariables[groups[2]]
 	})
 }
 
 var (
-	haproxyCode = regexp.MustCompile(`%%|%(?:\{([^}]*)\})?(?:\([^)]*\))?(?:\[([^]]*)\]|(ci:%cp|HP%HQ|[a-zA-Z]+))`)
+	haproxyCode = regexp.MustCompile(`%%|%(?:\{([^}]*)\})?(?:\([^)]*\))?(?:\[([^]]*)\]|(ci:%cp|HPO?%HQ|[a-zA-Z]+))`)
 	// haproxyCaptures are in a line only if there are any.
 	haproxyCaptures  = regexp.MustCompile(` %(?:\{[^}]*\})?h[rs]\b`)
-	haproxyHeader    = regexp.MustCompile(`^(req|res)\.f?hdr\(([^,)]+)`)
-	haproxyVariables = variables(`ci=remote_addr ci:%cp=client_endpoint tr,t=start_time_ms trg,trl,T,Tl,Ts=start_time ms=msec_frac ST=status B=bytes_sent
-		Tr=fetch_time_ms r=request HM=request_method HU,HP%HQ=request_uri HP,HPO=uri HQ=args H=edge res.cache_hit=cache_hit`)
+	haproxyHeader    = regexp.MustCompile(`^(?:(req|res)\.)?f?hdr(?:_ip)?\(([^,)]+)`)
+	haproxyVariables = variables(`ci,src=remote_addr ci:%cp=client_endpoint tr,t,request_date(ms),accept_date(ms)=start_time_ms
+		trg,trl,T,Tl,Ts,request_date,accept_date=start_time ms=msec_frac ST,status,txn.status=status B,res.bytes_in=bytes_sent
+		Tr,res.timer.hdr=fetch_time_ms r=request HM,method,capture.req.method=request_method HU,HP%HQ,HPO%HQ,url,pathq,capture.req.uri=request_uri
+		HP,HPO,path=uri HQ,query=args H,hostname=edge res.cache_hit=cache_hit`)
 	// haproxyUnquoted are the numbers and dates, which the flag Q leaves bare.
 	haproxyUnquoted = regexp.MustCompile(`^(?:[BUTt]|ST|T[a-zR]|tr[gl]?|ms|pid|rt|lc|[abfsr]c|[bs]q|[cbfs]p)$`)
 )
@@ -158,7 +162,7 @@ func fromHAProxy(format string) string {
 		}
 		name := cmp.Or(haproxyVariables[code], headerVariable("other_", code))
 		if header := haproxyHeader.FindStringSubmatch(code); header != nil {
-			name = headerVariable(map[string]string{"req": "http_", "res": "sent_http_"}[header[1]], header[2])
+			name = headerVariable(map[string]string{"": "http_", "req": "http_", "res": "sent_http_"}[header[1]], header[2])
 		}
 		if quotes && !haproxyUnquoted.MatchString(code) {
 			return `"${` + name + `}"`
@@ -169,13 +173,15 @@ func fromHAProxy(format string) string {
 
 var (
 	trafficServerCode      = regexp.MustCompile(`%<(?:\{([^}]*)\})?(\w+)[^>]*>`)
-	trafficServerVariables = variables(`cqtq,cqts,cqtn=end_time ttms=duration_ms chi=remote_addr crc=cache_status pssc=status psql=bytes_sent
-		pscl=body_bytes_sent cqhm=request_method cqu,cquc,cquuc,pqu,pquc=request_uri cqtx=request phn=edge stms=fetch_time_ms`)
+	trafficServerVariables = variables(`cqtq,cqts,cqtn,cqtt=start_time cqtd=date chi=remote_addr crc=cache_status chm=cache pssc=status
+		psql=bytes_sent pscl=body_bytes_sent fsiz=file_size cqhm=request_method cquuc=url cqu,cquc,pqu,pquc=request_uri cqtx=request cquup=uri
+		cqup,pqup=path cquuh=host phn=edge stms=fetch_time_ms stmsf=fetch_time`)
+	trafficServerHeaders = variables(`cqh,ecqh=http_ psh,epsh=sent_http_ ssh,essh,cssh,ecssh=upstream_http_`)
 )
 
 func fromTrafficServer(format string) string {
 	return rewrite(format, trafficServerCode, func(groups []string) string {
-		if prefix := map[string]string{"cqh": "http_", "psh": "sent_http_", "ssh": "upstream_http_"}[groups[2]]; prefix != "" {
+		if prefix := trafficServerHeaders[groups[2]]; prefix != "" {
 			return headerVariable(prefix, groups[1])
 		}
 		return trafficServerVariables[groups[2]]
@@ -183,16 +189,18 @@ func fromTrafficServer(format string) string {
 }
 
 var (
-	envoyCode      = regexp.MustCompile(`%%|%([A-Z_]+)(?:\(([^)]*)\))?(?::\d+)?%`)
-	envoyVariables = variables(`START_TIME=start_time RESPONSE_CODE=status BYTES_SENT=body_bytes_sent DOWNSTREAM_REMOTE_ADDRESS=client_endpoint
-		DOWNSTREAM_REMOTE_ADDRESS_WITHOUT_PORT=remote_addr HOSTNAME=edge :METHOD=request_method :PATH=request_uri :AUTHORITY=host
-		X-ENVOY-ORIGINAL-PATH?:PATH=request_uri X-ENVOY-UPSTREAM-SERVICE-TIME=fetch_time_ms`)
+	envoyCode      = regexp.MustCompile(`%%|%([A-Z][A-Z_\d]*)(?:\((.*?)\))?(?::\d+)?%`)
+	envoyVariables = variables(`START_TIME,START_TIME_LOCAL=start_time EMIT_TIME,EMIT_TIME_LOCAL=end_time DURATION=duration_ms RESPONSE_CODE=status
+		BYTES_SENT=body_bytes_sent DOWNSTREAM_REMOTE_ADDRESS=client_endpoint DOWNSTREAM_REMOTE_ADDRESS_WITHOUT_PORT=remote_addr HOSTNAME=edge
+		:METHOD=request_method PATH,:PATH=request_uri :AUTHORITY=host X-ENVOY-UPSTREAM-SERVICE-TIME=fetch_time_ms`)
+	envoyHeaders = variables(`REQ,REQUEST_HEADER,REQ_WITHOUT_QUERY=http_ RESP,RESPONSE_HEADER=sent_http_`)
 )
 
 func fromEnvoy(format string) string {
 	return rewrite(strings.TrimSuffix(format, `\n`), envoyCode, func(groups []string) string {
-		if prefix := map[string]string{"REQ": "http_", "RESP": "sent_http_"}[groups[1]]; prefix != "" {
-			return cmp.Or(envoyVariables[strings.ToUpper(groups[2])], headerVariable(prefix, groups[2]))
+		if prefix := envoyHeaders[groups[1]]; prefix != "" {
+			header, fallback, _ := strings.Cut(strings.ToUpper(groups[2]), "?")
+			return cmp.Or(envoyVariables[header], envoyVariables[fallback], headerVariable(prefix, header))
 		}
 		return envoyVariables[groups[1]]
 	})

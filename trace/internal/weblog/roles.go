@@ -80,7 +80,7 @@ var knownNames = [roleCount]string{
 	start: "starttimeus starttimems edgestarttimestamp reqtimesec startutc starttime timestart requeststart arrival arrivaltime",
 	end: "msec timestampms timems tsms timestampus timeus timestampns timens time timestamp ts timeiso8601 timelocal datetime " +
 		"times timesec timeseconds timeutc timestamputc eventtime requesttimestamp epoch unixtime clocktime edgeendtimestamp endtime",
-	day:          "date",
+	day:          "date datelocal dateutc",
 	seconds:      "requesttime timetaken durations durationseconds",
 	milliseconds: "durationms requesttimems timetakenms",
 	microseconds: "durationus requesttimeus",

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -146,10 +147,10 @@ func signalOf(r *record, verb []byte, code int) (rows.SignalKind, skipReason) {
 	switch word, from := r.values[signal], r.values[requestSource]; {
 	case code == 200 && len(verb) == len("GET"):
 	case code == 304 && (verb == nil || bytes.EqualFold(verb, []byte("GET"))) && (len(from) == 0 || string(from) == "eyeball"),
-		string(word) == field.SignalWords[rows.NotModified]:
+		strings.EqualFold(string(word), field.SignalWords[rows.NotModified]):
 		return rows.NotModified, skipReason{status: 304}
 	case bytes.EqualFold(verb, []byte("PURGE")) && (code == unlogged || code/100 == 2 || code == 404 || code == 412),
-		string(word) == field.SignalWords[rows.Purge]:
+		strings.EqualFold(string(word), field.SignalWords[rows.Purge]):
 		return rows.Purge, skipReason{method: "PURGE"}
 	}
 	return 0, skipReason{}
@@ -162,5 +163,6 @@ func (c *converter) addSignal(r *record, kind rows.SignalKind, url []byte) {
 		return
 	}
 	c.name = c.format.query.appendObject(c.name[:0], r.values[host], url, r.values[query])
-	c.raw.AddSignal(kind, arrival, c.name, clientOf(r), c.served(r, arrival))
+	who, _ := clientOf(r)
+	c.raw.AddSignal(kind, arrival, c.name, who, c.served(r, arrival))
 }

@@ -13,9 +13,21 @@ func init() {
 		Example:   "1714557600.250     25 192.0.2.1 TCP_HIT/200 512 GET http://example.com/a - HIER_NONE/- video/mp4",
 		Recognise: func(_ *Logs, sample []lines.Line) int { return fittingLines(behindSyslog(parseSquid, sample), sample) },
 		Format: func(l *Logs, sample []lines.Line) (*Format, error) {
-			return l.fixedFormat("Squid log", behindSyslog(parseSquid, sample), sample, end, target, status, sent, client), nil
+			isAlike := mostMatch(startsLike(trafficServerLook), sample)
+			if isAlike && logsArrivals(sample) {
+				return l.likeSquid(sample), nil
+			}
+			format := l.squidFormat("Squid log", sample)
+			if isAlike && !l.options.IsNamed {
+				format.notes = append(format.notes, "each time was taken for a request's end, as Squid logs it; if Traffic Server wrote this log, give --input-format trafficserver")
+			}
+			return format, nil
 		},
 	})
+}
+
+func (l *Logs) squidFormat(name string, sample []lines.Line) *Format {
+	return l.fixedFormat(name, behindSyslog(parseSquid, sample), sample, end, target, status, sent, client)
 }
 
 // parseSquid reads Squid's native format.
