@@ -7,9 +7,11 @@ LINTER := bin/lint-$(LINTER_VERSION)/golangci-lint
 
 export CGO_ENABLED := 0
 # One set of flags for building, testing and linting, so that they share a build cache.
-export GOFLAGS := $(shell go env GOFLAGS) -trimpath
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath -pgo=off
+# What is installed, released or timed is optimised by its profile, which compiles every package again.
+PGO ?= auto
 
-.PHONY: build demo test lint bench bench-scale
+.PHONY: build optimised demo test lint bench bench-scale
 
 build:
 	go build $(BUILDFLAGS) -o bin/replay ./cmd/replay
@@ -32,11 +34,14 @@ lint: $(LINTER)
 $(LINTER):
 	GOBIN="$(CURDIR)/$(dir $@)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 
-bench: build
+optimised:
+	go build -pgo=$(PGO) $(BUILDFLAGS) -o bin/replay ./cmd/replay
+
+bench: optimised
 	go run ./tools/bench -replay bin/replay
 	go test -run '^$$' -bench . -benchtime 1x -p 1 ./...
 
-bench-scale: build
+bench-scale: optimised
 	go run ./tools/bench -replay bin/replay -scale
 
 -include tools/make/*.mk

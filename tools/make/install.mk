@@ -3,14 +3,14 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 .PHONY: install dist test-install test-example tidy-example test-interop
 
 install:
-	go install $(BUILDFLAGS) ./cmd/replay
+	go install -pgo=$(PGO) $(BUILDFLAGS) ./cmd/replay
 
 dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*}; arch=$${platform#*/}; name=replay-$(subst /,-,$(VERSION))-$$os-$$arch; \
 		mkdir -p dist/$$name; \
-		GOOS=$$os GOARCH=$$arch go build $(BUILDFLAGS) -o dist/$$name/ ./cmd/replay; \
+		GOOS=$$os GOARCH=$$arch go build -pgo=$(PGO) $(BUILDFLAGS) -o dist/$$name/ ./cmd/replay; \
 		cp -R LICENSE README.md CONTRIBUTING.md docs dist/$$name/; \
 		if [ $$os = windows ]; then (cd dist && zip -qr $$name.zip $$name); else tar -czf dist/$$name.tar.gz -C dist $$name; fi; \
 		rm -r dist/$$name; \
@@ -20,7 +20,7 @@ dist:
 # The installed binary must do the main job away from the checkout.
 test-install:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
-	$(MAKE) install GOBIN="$$scratch/bin"; cd "$$scratch"; \
+	$(MAKE) install PGO=off GOBIN="$$scratch/bin"; cd "$$scratch"; \
 	bin/replay version | grep -F '$(VERSION)'; \
 	bin/replay generate zipf --requests 10k --objects 1k -o trace.parquet; \
 	bin/replay run trace.parquet --policy all --cache-size 10% --out results >/dev/null; \
