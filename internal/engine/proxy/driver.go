@@ -60,11 +60,14 @@ func NewDriver(content *tape.Catalog, settings Settings, build func(*Cache) Poli
 // Close frees what the policy has outside the process.
 func (d *Driver) Close() { d.cache.end() }
 
+// Prefetch starts loading the state of some segments that are soon to come.
+func (d *Driver) Prefetch(coming []Segment) { flat.Prefetch(&d.cache.state, coming) }
+
 // Holds reports whether the policy has given a segment space.
 func (d *Driver) Holds(s Segment) bool { return d.cache.Holds(s) }
 
 // Access shows the policy a hit or a miss. One that sees the future is not shown a passerby, whom the tape did not foresee.
-func (d *Driver) Access(a Access) {
+func (d *Driver) Access(a *Access) {
 	c, b, s, passing := d.cache, &d.block, a.Segment, a.Viewer == Passerby
 	if b.First = d.accesses; b.Next != nil {
 		if passing {
@@ -76,11 +79,13 @@ func (d *Driver) Access(a Access) {
 		a.Viewer = d.seat(a)
 	}
 	d.accesses++
-	d.block.Shortfalls = d.block.Shortfalls[:0]
-	for _, short := range a.Shortfalls {
-		d.block.Shortfalls = append(d.block.Shortfalls, tape.Shortfall{Segment: short.Segment, Unread: short.Unread})
+	if len(a.Shortfalls)+len(c.shortfalls) > 0 {
+		b.Shortfalls = b.Shortfalls[:0]
+		for _, short := range a.Shortfalls {
+			b.Shortfalls = append(b.Shortfalls, tape.Shortfall{Segment: short.Segment, Unread: short.Unread})
+		}
+		c.shortfalls = b.Shortfalls
 	}
-	c.shortfalls = d.block.Shortfalls
 	b.Segments[0], b.Times[0], b.Viewers[0], c.event = s, a.Time, a.Viewer, nil
 	switch {
 	case c.Holds(s):
@@ -98,7 +103,7 @@ func (d *Driver) Access(a Access) {
 }
 
 // seat announces a viewer who is new to this cache.
-func (d *Driver) seat(a Access) tape.Viewer {
+func (d *Driver) seat(a *Access) tape.Viewer {
 	if a.Viewer == Passerby {
 		a.Viewer = tape.Viewer(len(d.lastSeen))
 		if a.Viewer > 0 && d.lastSeen[a.Viewer-1] == noSegment {

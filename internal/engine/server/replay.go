@@ -268,7 +268,9 @@ func (r *replay) playBlock(block *tape.Block) error {
 	for i, s := range block.Segments {
 		if i%stride == 0 {
 			coming := block.Segments[min(i+stride, len(block.Segments)):min(i+2*stride, len(block.Segments))]
-			flat.Prefetch(&r.edges[0].ahead, coming)
+			if flat.Prefetch(&r.edges[0].ahead, coming); r.edges[0].policy != nil {
+				r.edges[0].policy.Prefetch(coming)
+			}
 		}
 		if len(rest.Marks)+len(rest.Signals)+len(rest.Events) > 0 {
 			r.playBefore(&rest, i)
@@ -333,7 +335,10 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 	} else if len(rest.Starts) > 0 && int(rest.Starts[0].Index) == i {
 		startBytes, rest.Starts = max(1, rest.Starts[0].Bits/8), rest.Starts[1:]
 	}
-	if edge.policy == nil && (r.latest == 0 || ask.Flags&tape.Follows == 0) && edge.hitsAtOnce(s, ask) {
+	if edge.policy != nil {
+		r.takeInHand(rest, i)
+	}
+	if (r.latest == 0 || ask.Flags&tape.Follows == 0) && edge.hitsAtOnce(s, ask) {
 		if r.latest = 0; r.scoring {
 			r.count(ask, true, startBytes)
 		}
@@ -343,20 +348,6 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 	edge.wasAsked = true
 	if next.startBytes = startBytes; r.scoring {
 		next.Flags |= tape.Scored
-	}
-	if edge.policy != nil {
-		r.inHand = proxy.Access{Tick: rest.First + int64(i)}
-		if len(rest.Next) > 0 {
-			r.inHand.Next = rest.Next[i]
-		}
-		if len(rest.Viewers) > 0 {
-			r.inHand.Viewer = rest.Viewers[i]
-		}
-		due := 0
-		for due < len(rest.Shortfalls) && int(rest.Shortfalls[due].Index) == i {
-			due++
-		}
-		r.inHand.Shortfalls, rest.Shortfalls = rest.Shortfalls[:due], rest.Shortfalls[due:]
 	}
 	previous := r.latest
 	switch r.latest = next.id; {
@@ -369,6 +360,22 @@ func (r *replay) playAccess(rest *tape.Block, i int, s segment) {
 		edge.serve(next)
 		r.serveReady()
 	}
+}
+
+// takeInHand notes what a policy may want to know of access i.
+func (r *replay) takeInHand(rest *tape.Block, i int) {
+	r.inHand.Tick = rest.First + int64(i)
+	if len(rest.Next) > 0 {
+		r.inHand.Next = rest.Next[i]
+	}
+	if len(rest.Viewers) > 0 {
+		r.inHand.Viewer = rest.Viewers[i]
+	}
+	due := 0
+	for due < len(rest.Shortfalls) && int(rest.Shortfalls[due].Index) == i {
+		due++
+	}
+	r.inHand.Shortfalls, rest.Shortfalls = rest.Shortfalls[:due], rest.Shortfalls[due:]
 }
 
 func (r *replay) playSignal(signal *tape.Signal) {

@@ -24,13 +24,17 @@ const (
 
 const lockPoll = second / 2
 
-// hitsAtOnce is serve for the commonest request, where there is no policy. It does nothing for any other.
+// hitsAtOnce is serve for the commonest request. It does nothing for any other.
 func (t *tier) hitsAtOnce(s segment, ask *tape.Ask) bool {
 	e := &t.entries[s]
-	if e.state&(stored|unconfirmed) != stored || t.now >= e.expires || t.rulesOf(s).lifetime(ask) == unset {
+	if e.state&(stored|unconfirmed|undated) != stored || t.now >= e.expires || t.rulesOf(s).lifetime(ask) == unset ||
+		t.policy != nil && !t.policy.Holds(s) || t.rulesOf(s).off {
 		return false
 	}
-	t.keeper.looked(s)
+	if t.keeper.looked(s); t.policy != nil {
+		t.showInHand(s, true, t.scoring)
+		t.serveReady()
+	}
 	return true
 }
 
@@ -74,16 +78,22 @@ func (t *tier) tell(r *request, mayStore bool) {
 		return
 	}
 	r.Flags |= told
-	access := proxy.Access{Segment: r.segment, Time: t.now, Viewer: proxy.Passerby, MayStore: mayStore}
-	if t.isEdge && r.Flags&tape.NotModified == 0 {
-		access.Tick, access.Next, access.Viewer = t.inHand.Tick, t.inHand.Next, t.inHand.Viewer
-		// With several edges, each gets a fair sample of all their shortfalls.
-		if !t.rulesOf(r.segment).fetchesWhole {
-			access.Shortfalls, t.inHand.Shortfalls = t.inHand.Shortfalls, nil
-		}
+	if scored := r.Flags&tape.Scored != 0; t.isEdge && r.Flags&tape.NotModified == 0 {
+		t.showInHand(r.segment, mayStore, scored)
+	} else {
+		t.policy.Access(&proxy.Access{Segment: r.segment, Time: t.now, Viewer: proxy.Passerby, MayStore: mayStore})
+		t.settle(scored, false)
+	}
+}
+
+// showInHand shows an edge's policy the tape's access. With several edges, each gets a fair sample of all their shortfalls.
+func (t *tier) showInHand(s segment, mayStore, scored bool) {
+	access := &t.inHand
+	if access.Segment, access.Time, access.MayStore = s, t.now, mayStore; t.rulesOf(s).fetchesWhole {
+		access.Shortfalls = nil
 	}
 	t.policy.Access(access)
-	t.settle(r.Flags&tape.Scored != 0, false)
+	t.settle(scored, false)
 }
 
 func (t *tier) hit(r *request, e *entry) {
