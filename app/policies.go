@@ -32,7 +32,9 @@ func policiesCommand() *cobra.Command {
 	var format reports.Format
 	bindFormat(command, &format, "how to print", reports.Text, reports.JSON)
 	command.RunE = func(_ *cobra.Command, names []string) error {
-		if len(names) == 0 {
+		if len(names) == 0 && format == reports.JSON { // scripts run each name in that list, and python needs a file
+			names = []string{"all"}
+		} else if len(names) == 0 {
 			names = []string{"all", "python"}
 		}
 		specs, err := harness.ParsePolicies(names...)
