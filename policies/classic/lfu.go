@@ -12,7 +12,7 @@ func init() {
 		Name:        "lfu",
 		Summary:     "Evicts the segment hit least while held, and of those the least recent.",
 		Source:      "Aho, Denning and Ullman, 1971",
-		SizesAtOnce: blockwise.Sizes,
+		SizesAtOnce: blockwise.Sizes / 2, // its lists take three times the memory of the others' queues
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
 			return &lfu{
 				cache: cache, fresh: order.NewRing(order.ReadsSize(cache)),
