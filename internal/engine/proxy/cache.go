@@ -4,6 +4,7 @@ package proxy
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/quality"
@@ -122,6 +123,13 @@ func (c *Cache) FullSize(s Segment) int64 {
 
 // Holds reports whether any of a segment is held.
 func (c *Cache) Holds(s Segment) bool { return c.held.Has(uint32(s)) }
+
+func (c *Cache) segmentsHeld() (count int64) {
+	for _, word := range c.held {
+		count += int64(bits.OnesCount64(word))
+	}
+	return count
+}
 
 // Store fetches a segment into free space.
 func (c *Cache) Store(s Segment) {

@@ -29,8 +29,8 @@ type LayeredCounts struct {
 	Spectrum, MeanLayers       float64
 }
 
-// since returns what has been added to c since it was earlier.
-func (c Counts) since(earlier *Counts) Counts {
+// Since returns what has been added to c since it was earlier.
+func (c Counts) Since(earlier *Counts) Counts {
 	c.Requests -= earlier.Requests
 	c.Accesses -= earlier.Accesses
 	c.Viewings -= earlier.Viewings

@@ -2,7 +2,6 @@ package proxy
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
@@ -180,12 +179,7 @@ func (d *Driver) Changes() (grown, evictions int64, prefetched []Segment) {
 }
 
 // SegmentsHeld counts them.
-func (d *Driver) SegmentsHeld() (count int64) {
-	for _, word := range d.cache.held {
-		count += int64(bits.OnesCount64(word))
-	}
-	return count
-}
+func (d *Driver) SegmentsHeld() int64 { return d.cache.segmentsHeld() }
 
 // Finish tells the policy that its cell has ended, and returns its notes.
 func (d *Driver) Finish(time int64) []string {
@@ -195,6 +189,3 @@ func (d *Driver) Finish(time int64) []string {
 	}
 	return d.cache.notes
 }
-
-// Since returns what has been added to c since it was earlier.
-func (c Counts) Since(earlier *Counts) Counts { return c.since(earlier) }

@@ -1,7 +1,5 @@
 package proxy
 
-import "math/bits"
-
 // window is the stretch of the trace's time that is being counted.
 type window struct {
 	index  int64
@@ -21,9 +19,7 @@ func (r *replay) delayStart(viewing, bits int64) {
 // closed returns counts with the cache's state and the startup delays added.
 func (r *replay) closed(counts Counts) Counts {
 	counts.SegmentsHeld = r.heldInBlocks
-	for _, word := range r.cache.held {
-		counts.SegmentsHeld += int64(bits.OnesCount64(word))
-	}
+	counts.SegmentsHeld += r.cache.segmentsHeld()
 	counts.BytesHeld, counts.Delays = r.cache.capacity-r.cache.free, delaysOf(r.startups, r.cache.settings.Link)
 	return counts
 }
@@ -31,7 +27,7 @@ func (r *replay) closed(counts Counts) Counts {
 // endWindow reports the window so far, unless nothing in it was scored.
 func (r *replay) endWindow() {
 	w := &r.window
-	counts := r.counts.since(&w.before)
+	counts := r.counts.Since(&w.before)
 	if counts.Accesses == 0 {
 		return
 	}
