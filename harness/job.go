@@ -9,7 +9,6 @@ import (
 
 	"github.com/streamreplay/replay/internal/base/machine"
 	"github.com/streamreplay/replay/internal/base/units"
-	"github.com/streamreplay/replay/internal/engine/bound"
 	"github.com/streamreplay/replay/internal/engine/proxy"
 	"github.com/streamreplay/replay/internal/engine/quality"
 	"github.com/streamreplay/replay/internal/engine/sampling"
@@ -53,8 +52,11 @@ func (b batch) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (e
 			}
 		}
 	}()
+	if !first.isCell() {
+		return first.ceiling.measure(ctx, sweep, recorded)
+	}
 	var reference float64
-	if first.isTimed(sweep) {
+	if sweep.isTimed() {
 		first.reel.recording.Wait() // so that the first sample does not compete with it
 		reference = machine.Yardstick()
 	}
@@ -73,25 +75,22 @@ func (b batch) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (e
 	for i, outcome := range outcomes {
 		b[i].conclude(sweep, recorded, outcome, nil)
 	}
-	if err == nil && first.measuresBound() {
-		first.ceiling.bound, err = bound.Measure(ctx, recorded)
-	}
 	return err
 }
 
-func (j *job) isTimed(sweep *Sweep) bool { return sweep.Repeat > 1 && j.isCell() }
+func (s *Sweep) isTimed() bool { return s.Repeat > 1 }
 
 // prepare returns the settings for one run of the job. The reference is the machine's speed just before it.
 func (j *job) prepare(sweep *Sweep, reference float64) proxy.Settings {
 	settings := j.settings
-	if j.windows = nil; sweep.Window > 0 && j.isCell() {
+	if j.windows = nil; sweep.Window > 0 {
 		settings.Window = func(index int64, counts proxy.Counts) {
 			j.enlarge(&counts)
 			j.windows = append(j.windows, sweep.score(j.cell, &counts))
 			j.windows[len(j.windows)-1].WindowStart = float64(index) * sweep.Window.Seconds()
 		}
 	}
-	if j.isTimed(sweep) {
+	if sweep.isTimed() {
 		j.reference = append(j.reference, reference)
 	}
 	return settings
@@ -103,7 +102,7 @@ func (j *job) conclude(sweep *Sweep, recorded *tape.Tape, outcome proxy.Outcome,
 	j.enlarge(&outcome.Counts)
 	j.result = sweep.score(j.cell, &outcome.Counts)
 	j.result.Windows, j.result.Basis = j.windows, grounds
-	if j.isTimed(sweep) {
+	if sweep.isTimed() {
 		j.timings = append(j.timings, j.result.Elapsed)
 		sorted := slices.Sorted(slices.Values(j.timings))
 		j.result.Elapsed = (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2

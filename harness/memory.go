@@ -18,7 +18,7 @@ const (
 	jobBuffers = 8 << 20
 	// growthMargin covers a queue that is copied as it grows.
 	growthMargin         = 1.2
-	boundBytesPerSegment = 16
+	boundBytesPerSegment = 8
 	// ampleBytesPerSegment is more than any built-in policy needs.
 	ampleBytesPerSegment = 600
 )

@@ -144,10 +144,11 @@ func (p *planner) add(ctx context.Context, index int, c choice) (err error) {
 	above := ceilingKey{r, next.cell.Bandwidth, next.cell.Playout}
 	if p.ceilings[above] == nil {
 		c.spec, c.size = infiniteCache, CacheSize{text: "unlimited", bytes: math.MaxInt64}
-		made := &ceiling{job: p.newJob(r, c)}
+		made := &ceiling{job: p.newJob(r, c), smallestCache: math.MaxInt64}
 		made.job.ceiling, r.jobs, p.ceilings[above] = made, append(r.jobs, made.job), made
 	}
 	next.ceiling = p.ceilings[above]
+	next.ceiling.smallestCache = min(next.ceiling.smallestCache, next.cell.CacheBytes)
 	return nil
 }
 

@@ -140,6 +140,9 @@ func (r *runner) rounds(j *job) int {
 func (r *runner) expect(reel *reel) {
 	for _, job := range reel.jobs {
 		reel.runsLeft.Add(int64(r.rounds(job)))
+		if reel.options.Passes += r.rounds(job); job.settings.Places { // which may rehearse
+			reel.options.Passes += r.rounds(job)
+		}
 		r.rowsDue += int64(r.rounds(job)) * reel.set.Summary().Rows
 		if r.sweep.Progress != nil {
 			job.settings.Progress = func(rows int64) { r.sweep.Progress(float64(r.rowsDone.Add(rows)) / float64(r.rowsDue)) }

@@ -26,5 +26,6 @@ type BlockPolicy interface {
 type Block = proxy.Block
 
 // Tally counts one cache's bytes during a Block. Its methods are Capacity(), Free(),
-// Fits(size), Store(size) and Evict(size). A loop may work on a copy, and put that back.
+// Fits(size), Store(size), Evict(size), and Replace(victims, stored) for many at once.
+// A loop may work on a copy, and put that back.
 type Tally = proxy.Tally

@@ -57,13 +57,13 @@ func (h *Heap) Top() Entry { return h.entries[0].entry() }
 
 // Push adds an entry.
 func (h *Heap) Push(s policies.Segment, rank Rank) {
-	h.entries = flat.Grow(h.entries, len(h.entries)+1)
-	at := len(h.entries) - 1
-	for at > 0 && rank.Less(h.entries[(at-1)/4].Rank) {
-		h.entries[at] = h.entries[(at-1)/4]
-		at = (at - 1) / 4
+	entry, at := dated{rank, s, h.removalsOf(s)}, uint(len(h.entries))
+	h.entries = flat.Append(h.entries, entry)
+	entries := h.entries
+	for ; at > 0 && rank.Less(entries[(at-1)/4].Rank); at = (at - 1) / 4 {
+		entries[at] = entries[(at-1)/4]
 	}
-	h.entries[at] = dated{rank, s, h.removalsOf(s)}
+	entries[at] = entry
 }
 
 // Pop removes the least entry, which must exist.

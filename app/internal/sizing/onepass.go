@@ -74,7 +74,7 @@ func (r *replayer) acceptable(lost lrucurve.Losses) bool {
 }
 
 func (r *replayer) findFloor(ctx context.Context, recorded *tape.Tape) error {
-	curve, err := bound.Measure(ctx, recorded)
+	curve, err := bound.Measure(ctx, recorded, 0)
 	if err != nil {
 		return err
 	}

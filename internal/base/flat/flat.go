@@ -29,6 +29,27 @@ func Grow[T any](values []T, n int) []T {
 	return grown
 }
 
+// Append is append for a large array that nothing else points into.
+func Append[T any](values []T, value T) []T {
+	if len(values) == cap(values) {
+		values = enlarge(values)
+	}
+	return append(values, value)
+}
+
+func enlarge[T any](values []T) []T {
+	defer Discard(values)
+	return Grow(values, len(values)+1)[:len(values)]
+}
+
+// Discard gives the memory of a large array, which must never be used again, back to the system.
+// The collector would keep it, although an array that grows cannot use it again.
+func Discard[T any](values []T) {
+	if bytes := Bytes(values); len(bytes) >= hugePage {
+		dropPages(bytes)
+	}
+}
+
 // Resize returns a buffer of n elements whose contents are undefined.
 func Resize[T any](buffer []T, n int) []T {
 	if n <= cap(buffer) {
@@ -77,7 +98,7 @@ func Prefetch[I ~uint32](p *Prefetcher, indices []I) {
 }
 
 // PrefetchIn is Prefetch for one array, which may have moved since the last time.
-func PrefetchIn[T any](values []T, indices []uint32) {
+func PrefetchIn[T any, I ~uint32](values []T, indices []I) {
 	if len(Bytes(values)) >= worthPrefetching && len(indices) > 0 {
 		prefetch(unsafe.Pointer(&values[0]), 8*unsafe.Sizeof(values[0]), unsafe.Pointer(&indices[0]), len(indices))
 	}
@@ -94,6 +115,13 @@ func (b Bits) Has(i uint32) bool { return b[i>>6]&(1<<(i&63)) != 0 }
 
 // Set adds i.
 func (b Bits) Set(i uint32) { b[i>>6] |= 1 << (i & 63) }
+
+// SetRange adds the numbers from first up to, but without, end.
+func (b Bits) SetRange(first, end int) {
+	for ; first < end; first = (first | 63) + 1 {
+		b[first>>6] |= ^uint64(0) >> (64 - min(end-first, 64)) << (first & 63)
+	}
+}
 
 // Clear removes i.
 func (b Bits) Clear(i uint32) { b[i>>6] &^= 1 << (i & 63) }

@@ -67,6 +67,12 @@ func (s *Spool) write(data []byte) (offset int64, err error) {
 	return offset, err
 }
 
+// Empty drops what has been stored, which nobody may be reading, and keeps its memory for more.
+func (s *Spool) Empty() {
+	s.Close()
+	s.memory, s.file, s.fileSize = s.memory[:0], nil, 0
+}
+
 // Close frees the storage.
 func (s *Spool) Close() {
 	if s.file != nil {

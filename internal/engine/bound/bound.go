@@ -18,8 +18,15 @@ type Curve struct {
 	// offers are in order of price.
 	offers []offer
 	// moments is how many gaps between accesses there are to pay for.
-	moments        int64
-	bytesRequested int64
+	moments int64
+	// The scored accesses, and those of them that are not their segment's first.
+	accesses, bytesRequested int64
+	repeats, bytesRepeated   int64
+}
+
+// Unlimited returns the hit ratio and the byte-hit ratio of a cache that stores every miss and never evicts.
+func (c *Curve) Unlimited() (hitRatio, byteHitRatio float64) {
+	return float64(c.repeats) / float64(c.accesses), float64(c.bytesRepeated) / float64(c.bytesRequested)
 }
 
 // offer is the hits of nearly equal price, on segments of nearly equal size.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/streamreplay/replay/datasets"
 	"github.com/streamreplay/replay/harness"
+	"github.com/streamreplay/replay/internal/base/numeric"
 	"github.com/streamreplay/replay/internal/engine/bound"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/internal/engine/tape"
@@ -47,13 +48,13 @@ func randomReads(random *rand.Rand, count, objects int, largest int64, partial b
 	return reads, sizes
 }
 
-func curveOf(t *testing.T, reads []read, sizes []int64, warmup int) *bound.Curve {
+func curveOf(t *testing.T, reads []read, sizes []int64, warmup int, smallestCache int64) *bound.Curve {
 	t.Helper()
 	var requests []trace.Request
 	for _, r := range reads {
 		requests = append(requests, trace.Request{Object: strconv.Itoa(r.object), Size: sizes[r.object], Length: r.bytes})
 	}
-	return trial.Must(bound.Measure(t.Context(), record(t, trial.Trace(t, requests), 0, warmup)))(t)
+	return trial.Must(bound.Measure(t.Context(), record(t, trial.Trace(t, requests), 0, warmup), smallestCache))(t)
 }
 
 // optimum tries every set of objects that could be held after each access.
@@ -86,7 +87,7 @@ func TestNoScheduleBeatsTheBound(t *testing.T) {
 		largest := []int64{1, 9, 1000, 1 << 58}[round%4]
 		reads, sizes := randomReads(random, 4+random.IntN(20), 5, largest, round%3 == 0)
 		warmup := random.IntN(2) * random.IntN(len(reads))
-		curve := curveOf(t, reads, sizes, warmup)
+		curve := curveOf(t, reads, sizes, warmup, 0)
 		for range 5 {
 			capacity := random.Int64N(3*largest + 1)
 			got, best := curve.BytesHit(capacity), optimum(reads, sizes, warmup, capacity)
@@ -126,7 +127,7 @@ func TestTheHistogramRoundsUpByLittle(t *testing.T) {
 	for seed := range 4 {
 		reads, sizes := randomReads(rand.New(rand.NewPCG(uint64(seed), 2)), 70000, 2000, 1<<40, seed%2 == 0)
 		warmup := seed / 2 * 40000
-		curve, previous := curveOf(t, reads, sizes, warmup), int64(0)
+		curve, previous := curveOf(t, reads, sizes, warmup, 0), int64(0)
 		for capacity := int64(1 << 40); capacity < 1<<52; capacity *= 5 {
 			got, want := curve.BytesHit(capacity), plainBound(reads, sizes, warmup, capacity)
 			if float64(got) < want*(1-1e-9) || float64(got) > want*1.002 || got < previous {
@@ -138,10 +139,45 @@ func TestTheHistogramRoundsUpByLittle(t *testing.T) {
 }
 
 func TestSegmentsLargerThanTheCacheEarnNothing(t *testing.T) {
-	curve := curveOf(t, []read{{0, 100}, {0, 100}, {1, 10}, {1, 10}, {2, 5}}, []int64{100, 10, 5}, 0)
+	curve := curveOf(t, []read{{0, 100}, {0, 100}, {1, 10}, {1, 10}, {2, 5}}, []int64{100, 10, 5}, 0, 0)
 	for capacity, want := range map[int64]float64{0: 0, 9: 0, 10: 10. / 225, 99: 10. / 225, 100: 110. / 225, math.MaxInt64: 110. / 225} {
 		if got := curve.ByteHitRatio(capacity); got != want {
 			t.Errorf("%d bytes: got %v, want %v", capacity, got, want)
+		}
+	}
+}
+
+func TestKnowingTheSmallestCacheChangesNothing(t *testing.T) {
+	random := numeric.NewRandom(4, 0).Rand
+	for round := range 20 {
+		reads, sizes := randomReads(random, 500, 40, 1000, round%2 == 0)
+		smallest := random.Int64N(1200)
+		want, got := curveOf(t, reads, sizes, round, 0), curveOf(t, reads, sizes, round, smallest)
+		for capacity := smallest; capacity < 20_000; capacity += 1 + capacity/8 {
+			if got.BytesHit(capacity) != want.BytesHit(capacity) {
+				t.Fatalf("from %d bytes, at %d: got %d, want %d", smallest, capacity, got.BytesHit(capacity), want.BytesHit(capacity))
+			}
+		}
+	}
+}
+
+func TestAnUnlimitedCacheHitsAllButFirstAccesses(t *testing.T) {
+	random := numeric.NewRandom(5, 0).Rand
+	for round := range 20 {
+		reads, sizes := randomReads(random, 300, 100, 1<<(10+round/10*30), round%2 == 0)
+		warmup, seen := round%4*10, map[int]bool{}
+		var hits, bytes, bytesHit int64
+		for i, r := range reads {
+			if i >= warmup {
+				if bytes += r.bytes; seen[r.object] {
+					hits, bytesHit = hits+1, bytesHit+r.bytes
+				}
+			}
+			seen[r.object] = true
+		}
+		hitRatio, byteHitRatio := curveOf(t, reads, sizes, warmup, 0).Unlimited()
+		if hitRatio != float64(hits)/float64(len(reads)-warmup) || byteHitRatio != float64(bytesHit)/float64(bytes) {
+			t.Errorf("round %d: got %v and %v for %d hits, of %d in %d bytes", round, hitRatio, byteHitRatio, hits, bytesHit, bytes)
 		}
 	}
 }
@@ -169,7 +205,7 @@ func TestNoPolicyThatFetchesOnDemandBeatsTheBound(t *testing.T) {
 	vod.Titles, vod.Viewings = 20, 200
 	films, compared := trial.Keep(vod.Generate(t.Context()))(t), 0
 	for _, warmup := range []int{0, 150} {
-		curve := trial.Must(bound.Measure(t.Context(), record(t, films, segmentBytes, warmup)))(t)
+		curve := trial.Must(bound.Measure(t.Context(), record(t, films, segmentBytes, warmup), 0))(t)
 		for _, definition := range policies.All() {
 			if definition.Needs&(policies.PartialSegments|policies.Layout) != 0 {
 				continue
@@ -199,7 +235,7 @@ func BenchmarkMeasure(b *testing.B) {
 	zipf.Requests, zipf.Objects = 20e6, 2e6
 	recorded := record(b, trial.Keep(zipf.Generate(b.Context()))(b), 0, 0)
 	for b.Loop() {
-		trial.Must(bound.Measure(b.Context(), recorded))(b)
+		trial.Must(bound.Measure(b.Context(), recorded, 0))(b)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/20e6, "ns/access")
 }

@@ -15,6 +15,8 @@ const (
 	priceUnit                   = 16
 	priceScale numeric.LogScale = 4
 	sizeScale  numeric.LogScale = 3
+	// Short stretches let the next one's memory reads overlap this one's sums.
+	stride = 32
 )
 
 // lot is some hits: the bytes that they serve, and the bytes x accesses that they cost.
@@ -29,39 +31,45 @@ func (l *lot) add(other lot) { l.bytes, l.cost = l.bytes+other.bytes, l.cost.plu
 // for them is not credited with their hits.
 type sizeClass struct {
 	leastSize int64
-	byPrice   []lot
-}
-
-// history has a segment's size beside its last access, to be read together.
-type history struct {
-	size   int64
-	latest int64 // the tick plus one
+	byPrice   [64 << priceScale]lot
 }
 
 type meter struct {
-	histories  []history
-	prefetcher flat.Prefetcher
-	classes    [64 << sizeScale]sizeClass
+	sizes   []int64
+	latest  []int64 // by segment: the tick of its last access, plus one
+	classOf [64 << sizeScale]*sizeClass
 	// Only the time from the access before the first scored one is charged, and
 	// budgeted: a warm-up's room could not be spent later. It is -1 until then.
 	opened int64
 	curve  Curve
 }
 
-// Measure plays a tape once. The tape needs no optional track, and may still be
-// recording. Memory is 16 bytes a segment, and a histogram.
-func Measure(ctx context.Context, t *tape.Tape) (*Curve, error) {
-	m := &meter{histories: flat.Make[history](len(t.Catalog.Sizes)), opened: -1}
-	for s, size := range t.Catalog.Sizes {
-		m.histories[s].size = size
-		class := &m.classes[sizeScale.Step(size)]
-		class.leastSize = min(cmp.Or(class.leastSize, size), size)
-	}
-	flat.Track(&m.prefetcher, m.histories)
-	if err := tape.PlayScored(ctx, t, m.play); err != nil {
+// Measure plays a tape once, for caches of at least some bytes. The tape needs no optional
+// track, and may still be recording. Memory is 8 bytes a segment, and a histogram.
+func Measure(ctx context.Context, t *tape.Tape, smallestCache int64) (*Curve, error) {
+	m := &meter{sizes: t.Catalog.Sizes, latest: flat.Make[int64](len(t.Catalog.Sizes)), opened: -1}
+	classes := m.classify(smallestCache)
+	if err := tape.PlayScored(ctx, t, tape.Sizes, m.play); err != nil {
 		return nil, err
 	}
-	return m.finish(), nil
+	return m.finish(classes), nil
+}
+
+// classify gives each step of size a class. Those that every cache has room for share one, which stays in the processor's cache.
+func (m *meter) classify(smallestCache int64) []*sizeClass {
+	var leastSizes [len(m.classOf)]int64
+	for _, size := range m.sizes {
+		least := &leastSizes[sizeScale.Step(size)]
+		*least = min(cmp.Or(*least, size), size)
+	}
+	classes := []*sizeClass{{}}
+	for step, least := range leastSizes {
+		if least > smallestCache {
+			classes = append(classes, &sizeClass{leastSize: least})
+		}
+		m.classOf[step] = classes[len(classes)-1]
+	}
+	return classes
 }
 
 func (m *meter) play(run tape.ScoredRun) {
@@ -70,51 +78,66 @@ func (m *meter) play(run tape.ScoredRun) {
 			m.opened = max(run.First-1, 0)
 		}
 		m.curve.moments = run.First + int64(len(run.Segments)) - 1 - m.opened
+		m.curve.accesses += int64(len(run.Segments))
 	}
-	// Short stretches let the next one's memory reads overlap this one's sums.
-	const stride = 32
-	var before [stride]history
+	var waits [stride]int64
 	for from := 0; from < len(run.Segments); from += stride {
-		rest, now := run.Segments[from:], run.First+int64(from)
-		flat.Prefetch(&m.prefetcher, rest[min(2*stride, len(rest)):min(3*stride, len(rest))])
+		rest := run.Segments[from:]
+		flat.PrefetchIn(m.latest, rest[min(2*stride, len(rest)):min(3*stride, len(rest))])
 		rest = rest[:min(stride, len(rest))]
-		for i, s := range rest {
-			before[i] = m.histories[s]
-			m.histories[s].latest = now + int64(i) + 1
-		}
-		if run.Scored {
-			m.score(&run, from, before[:len(rest)])
+		switch m.findWaits(rest, run.First+int64(from), &waits); {
+		case !run.Scored:
+		case run.Sizes != nil && run.IsWholeBefore(from+len(rest)):
+			m.addWhole(run.Sizes[from:from+len(rest)], &waits)
+		default:
+			for i, s := range rest {
+				m.add(m.sizes[s], run.Bytes(from+i, m.sizes[s]), waits[i])
+			}
 		}
 	}
 }
 
-// score takes the histories that accesses found, from one of a run's on.
-func (m *meter) score(run *tape.ScoredRun, from int, found []history) {
-	now, opened, requested := run.First+int64(from), m.opened, int64(0)
-	for i, h := range found {
-		bytes := run.Bytes(from+i, h.size)
-		requested += bytes
-		wait := now + int64(i) - max(h.latest-1, opened)
-		price := wait * priceUnit
-		if bytes != h.size {
-			price = product(h.size, price).over(bytes)
-		}
-		class, step := &m.classes[sizeScale.Step(h.size)], priceScale.Step(price)
-		if step >= len(class.byPrice) {
-			class.byPrice = flat.Grow(class.byPrice, step+1)
-		}
-		// A first access adds nothing. A mask says so without a mispredicted branch.
-		seen := -h.latest >> 63
-		class.byPrice[step].add(lot{bytes & seen, product(h.size&seen, wait)})
+// findWaits writes the accesses for which each segment must be held to hit, or 0 for its first access.
+func (m *meter) findWaits(segments []tape.Segment, now int64, waits *[stride]int64) {
+	latest, opened := m.latest, m.opened
+	for i, s := range segments {
+		before := latest[s]
+		waits[i%stride] = (now - max(before-1, opened)) & (-before >> 63)
+		now++
+		latest[s] = now
 	}
-	m.curve.bytesRequested += requested
 }
 
-func (m *meter) finish() *Curve {
+// add takes an access that reads some bytes of a segment.
+func (m *meter) add(size, bytes, wait int64) {
+	if m.curve.bytesRequested += bytes; wait > 0 {
+		m.lotOf(size, product(size, wait*priceUnit).over(bytes)).add(lot{bytes, product(size, wait)})
+		m.curve.repeats++
+	}
+}
+
+// addWhole is add for the usual accesses. A mask, and no mispredicted branch, leaves out the first ones.
+func (m *meter) addWhole(sizes []uint32, waits *[stride]int64) {
+	var repeats, bytes int64
+	for i, narrow := range sizes {
+		size, wait := int64(narrow), waits[i%stride]
+		isRepeat := -wait >> 63
+		m.lotOf(size, wait*priceUnit).add(lot{size & isRepeat, product(size, wait)})
+		repeats, bytes = repeats-isRepeat, bytes+size
+	}
+	m.curve.repeats, m.curve.bytesRequested = m.curve.repeats+repeats, m.curve.bytesRequested+bytes
+}
+
+func (m *meter) lotOf(size, price int64) *lot {
+	return &m.classOf[sizeScale.Step(size)].byPrice[priceScale.Step(price)]
+}
+
+func (m *meter) finish(classes []*sizeClass) *Curve {
 	curve := m.curve
-	for _, class := range m.classes {
-		for step, hits := range class.byPrice {
+	for _, class := range classes {
+		for step, hits := range &class.byPrice {
 			if hits.bytes > 0 {
+				curve.bytesRepeated += hits.bytes
 				curve.offers = append(curve.offers, offer{hits, priceScale.Least(step), class.leastSize})
 			}
 		}

@@ -125,7 +125,7 @@ func (s *stack) pack() {
 // Segments larger than limit take no room, and are not stored on a miss.
 func scan(ctx context.Context, t *tape.Tape, limit int64, visit func(depth int64, loss Losses)) error {
 	s := newStack(t.Catalog.Sizes, limit)
-	return tape.PlayScored(ctx, t, func(run tape.ScoredRun) {
+	return tape.PlayScored(ctx, t, 0, func(run tape.ScoredRun) {
 		for i, segment := range run.Segments {
 			s.prefetch(run.Segments, i)
 			depth := s.access(segment)

@@ -1,6 +1,8 @@
 package proxy
 
 import (
+	"slices"
+
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
@@ -58,6 +60,36 @@ func (t *Tally) Evict(size uint32) {
 	t.evictions++
 }
 
+// Replace books several stores in order, each after as many of the victims as it needs. All of those must be needed.
+// It has no branch that depends on the sizes.
+func (t *Tally) Replace(victims, stored []uint32) {
+	if t.evictions += int64(len(victims)); t.leastFree == 0 { // the order can only matter to that
+		t.free, t.stores = t.free+sum(victims)-sum(stored), t.stores+int64(len(stored))
+		return
+	}
+	free, leastFree, s := t.free, t.leastFree, 0
+	for v := 0; v < len(victims); {
+		left := free - int64(stored[s])
+		short := left >> 63
+		free = left + (int64(stored[s])+int64(victims[v]))&short
+		leastFree, v, s = min(leastFree, free), v-int(short), s+1+int(short)
+	}
+	t.free, t.leastFree, t.stores = free, leastFree, t.stores+int64(s)
+	for _, size := range stored[s:] {
+		t.Store(size)
+	}
+}
+
+func sum(sizes []uint32) (bytes int64) {
+	for _, size := range sizes {
+		bytes += int64(size)
+	}
+	return bytes
+}
+
+// LargestOf returns the size of the largest segment in the trace that a block is of.
+func LargestOf(b *Block) uint32 { return slices.Max(b.lead.cache.narrow) }
+
 // SegmentsOf returns the number of segments in the trace that a block is of.
 func SegmentsOf(b *Block) int { return len(b.lead.cache.sizes) }
 
@@ -90,48 +122,25 @@ func (c *Cache) blockPolicy(policy Policy) BlockPolicy {
 func (g *group) playTogether(from, to int) {
 	b, lead := &g.block, g.cells[0]
 	b.lead, b.from, b.First, b.Segments = lead, from, lead.cache.block.First+int64(from), lead.cache.block.Segments[from:to]
-	b.Sizes, b.Missed = flat.Resize(b.Sizes, to-from), flat.Resize(b.Missed, to-from)
+	b.Sizes, b.Missed = lead.cache.block.SizesOf(from, to), flat.Resize(b.Missed, to-from)
 	clear(b.Missed)
-	if narrow := lead.cache.narrow; narrow != nil {
-		sizes := b.Sizes[:len(b.Segments)]
-		for i, s := range b.Segments {
-			sizes[i] = narrow[s]
-		}
-	}
 	b.Caches = b.Caches[:0]
 	for _, r := range g.cells {
-		b.Caches = append(b.Caches, Tally{capacity: r.cache.capacity, free: r.cache.free, leastFree: r.cache.free})
+		c := r.cache
+		b.Caches = append(b.Caches, Tally{capacity: c.capacity, free: c.free, leastFree: min(c.free, c.capacity-r.counts.PeakBytesHeld)})
 	}
 	if g.player.PlayBlock(b); b.checked {
 		return
 	}
-	shared := lead.scoring && g.scoreTogether()
 	for index, r := range g.cells {
 		tally, c := &b.Caches[index], r.cache
-		if tally.leastFree < 0 || tally.free > c.capacity {
+		if min(tally.leastFree, tally.free) < 0 || tally.free > c.capacity {
 			panic("in PlayBlock it stored what does not fit, or evicted what it had not stored")
 		}
 		c.free, c.leastFree, c.evictions = tally.free, tally.leastFree, tally.evictions
-		if r.heldInBlocks += tally.stores - tally.evictions; r.scoring && !shared {
-			r.listMisses(b, index)
-		}
+		r.heldInBlocks += tally.stores - tally.evictions
 	}
-}
-
-// listMisses is for scoreWhole. It has no branch that depends on the outcomes.
-func (r *replay) listMisses(b *Block, cache int) {
-	before, capacity := len(r.misses), r.cache.capacity
-	misses, next := flat.Grow(r.misses, before+len(b.Missed)), before
-	for i, size := range b.Sizes {
-		misses[next] = miss{int64(size), int32(b.from + i), int64(size) > capacity}
-		next += int(b.Missed[i] >> (cache & 7) & 1)
+	if lead.scoring {
+		g.score()
 	}
-	r.misses = misses[:next]
-	var fetched int64
-	for _, m := range misses[before:next] {
-		if !m.refused {
-			fetched += m.size
-		}
-	}
-	r.cache.fetched = fetched
 }

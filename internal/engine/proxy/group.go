@@ -4,18 +4,16 @@ import (
 	"context"
 	"time"
 
-	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
 // group is the cells that one policy value plays in one pass over the tape. There is
 // only one, unless the policy takes blocks. The first has the policy and its Cache.
 type group struct {
-	cells         []*replay
-	player        BlockPolicy // nil if the policy is told of one access at a time
-	block         Block
-	startups      sharedStartups
-	startupsAhead flat.Prefetcher
+	cells    []*replay
+	player   BlockPolicy // nil if the policy is told of one access at a time
+	block    Block
+	startups sharedStartups
 }
 
 // Replay plays a tape against the policy that build makes.
@@ -85,6 +83,9 @@ func (g *group) share(elapsed time.Duration) {
 func (g *group) play(ctx context.Context, t *tape.Tape) error {
 	lead := g.cells[0]
 	tracks := lead.cache.settings.Tracks
+	if g.player != nil {
+		tracks |= tape.Sizes
+	}
 	if lead.rehearsing = lead.cache.settings.Places && !t.HasWarmup(); lead.rehearsing {
 		if err := t.Play(ctx, tracks, g.playBlock); err != nil {
 			return err

@@ -72,6 +72,7 @@ type replay struct {
 
 	scoring, rehearsing bool
 	misses              []miss       // of the block
+	waits               []uint32     // a buffer for delayWhole
 	events              []tape.Event // of the block, not yet delivered
 	// pauseAt is the next access before which there is other work to do.
 	pauseAt, prefetchAt int

@@ -29,22 +29,19 @@ var spareUnits = sync.Pool{New: func() any { return new(unitCounts) }}
 // The map serves alone up to this many amounts, so that many flows stay small.
 const fewAmounts = 8 << 10
 
-// addWhole counts a start for each miss of a whole object.
-func (s *startups) addWhole(misses []miss) {
-	const fewMisses = 256
-	for ; s.units == nil && len(misses) > 0; misses = misses[1:] {
-		if s.add(8*min(misses[0].size, tape.StartupBytes), 1); s.units == nil && len(misses) > fewMisses {
+// addWhole counts a start for each number of bytes, none above tape.StartupBytes.
+func (s *startups) addWhole(waits []uint32) {
+	const fewWaits = 256
+	for ; s.units == nil && len(waits) > 0; waits = waits[1:] {
+		if s.add(8*int64(waits[0]), 1); s.units == nil && len(waits) > fewWaits {
 			s.units = spareUnits.Get().(*unitCounts)
 		}
 	}
-	for _, m := range misses {
-		s.addBytes(min(m.size, tape.StartupBytes))
-	}
-}
-
-func (s *startups) addBytes(bytes int64) {
-	if s.units[bytes]++; s.units[bytes] == 0 {
-		s.add(8*bytes, 256)
+	units := s.units
+	for _, bytes := range waits {
+		if units[bytes]++; units[bytes] == 0 {
+			s.add(8*int64(bytes), 256)
+		}
 	}
 }
 
@@ -59,7 +56,7 @@ func (s *startups) addSeveral(bytes int64, starts uint8) {
 
 func (s *startups) add(bits, starts int64) {
 	if s.units != nil && starts == 1 && bits%8 == 0 && bits <= 8*tape.StartupBytes {
-		s.addBytes(bits / 8)
+		s.addSeveral(bits/8, 1)
 		return
 	}
 	if s.rest == nil {

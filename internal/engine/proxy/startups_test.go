@@ -12,13 +12,13 @@ import (
 func TestStartupsComeBackSorted(t *testing.T) {
 	random, byFlow := numeric.NewRandom(1, 0), make([]startups, 1)
 	for _, count := range []int{10, 30_000, 300, 30_000} {
-		var misses []miss
+		var waits []uint32
 		var want, got []int64
 		for i := range count {
 			size := 1 + random.Int64N([]int64{3, 1000, 2 * tape.StartupBytes}[i%3])
-			misses, want = append(misses, miss{size: size}), append(want, 8*min(size, tape.StartupBytes))
+			waits, want = append(waits, uint32(min(size, tape.StartupBytes))), append(want, 8*min(size, tape.StartupBytes))
 		}
-		byFlow[0].addWhole(misses)
+		byFlow[0].addWhole(waits)
 		for range count {
 			want = append(want, random.Int64N(10*tape.StartupBytes))
 			byFlow[0].add(want[len(want)-1], 1)

@@ -1,6 +1,10 @@
 package proxy
 
 import (
+	"iter"
+	"math/bits"
+	"sort"
+
 	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
@@ -22,49 +26,127 @@ var oneInEach = func() (words [1 << MostCaches]uint64) {
 	return words
 }()
 
-// scoreTogether scores the block in hand for every cache in one pass, if that can be
-// done and pays, and reports whether it has.
-func (g *group) scoreTogether() bool {
-	const fewAccesses, stride = 4 << 10, 16
+// score books the misses of the block in hand, all of which is scored.
+func (g *group) score() {
 	b, lead := &g.block, g.cells[0]
-	if len(g.cells) == 1 || !lead.simple || len(lead.startups) > 1 || lead.cache.settings.Window != nil || len(b.Sizes) < fewAccesses {
-		return false
+	missed := b.Missed
+	bySet := sumBySet(b)
+	for set, sum := range bySet[:1<<len(g.cells)] {
+		for r := range g.among(uint8(set)) {
+			r.countMisses(sum.accesses, sum.bytes)
+			r.cache.fetched += sum.bytes
+		}
 	}
+	read := lead.cache.block
+	for _, part := range within(read.Parts, b, func(part tape.Part) int32 { return part.Index }) {
+		size := int64(b.Sizes[int(part.Index)-b.from])
+		for r := range g.among(missed[int(part.Index)-b.from]) {
+			if r.counts.BytesHit += size - part.Bytes; size > r.cache.capacity { // so it was not stored
+				r.cache.fetched -= size - part.Bytes
+			}
+		}
+	}
+	for _, start := range within(read.Starts, b, func(start tape.Start) int32 { return start.Index }) {
+		for r := range g.among(missed[int(start.Index)-b.from]) {
+			r.delayStart(start.Viewing, start.Bits)
+		}
+	}
+	if lead.simple {
+		g.delayEveryMiss()
+	}
+}
+
+type demand struct{ accesses, bytes int64 }
+
+// sumBySet sums a block's accesses by the set of caches that they missed in, but for the empty set.
+func sumBySet(b *Block) (sums [1 << MostCaches]demand) {
+	missed := b.Missed[:len(b.Sizes)]
+	if len(b.Caches) > 1 {
+		for i, size := range b.Sizes {
+			sums[missed[i]].accesses++
+			sums[missed[i]].bytes += int64(size)
+		}
+		return sums
+	}
+	var only demand // in registers, since each sum would wait for the last
+	for i, size := range b.Sizes {
+		only = demand{only.accesses + int64(missed[i]), only.bytes + int64(size)*int64(missed[i])}
+	}
+	sums[1] = only
+	return sums
+}
+
+// among yields the cells in a set of caches.
+func (g *group) among(set uint8) iter.Seq[*replay] {
+	return func(yield func(*replay) bool) {
+		for set != 0 && yield(g.cells[bits.TrailingZeros8(set)]) {
+			set &= set - 1
+		}
+	}
+}
+
+// within returns the entries of a tape's list that belong to a block's accesses.
+func within[Entry any](entries []Entry, b *Block, indexOf func(Entry) int32) []Entry {
+	from := func(index int) int {
+		return sort.Search(len(entries), func(i int) bool { return int(indexOf(entries[i])) >= index })
+	}
+	return entries[from(b.from):from(b.from+len(b.Sizes))]
+}
+
+// delayEveryMiss is for a simple tape, where each access starts a viewing.
+func (g *group) delayEveryMiss() {
+	const fewAccesses = 4 << 10
+	switch b, lead := &g.block, g.cells[0]; {
+	case len(lead.startups) > 1:
+		for i, size := range b.Sizes {
+			for r := range g.among(b.Missed[i]) {
+				r.delayStart(b.First+int64(i), 8*int64(min(size, tape.StartupBytes)))
+			}
+		}
+	case len(g.cells) > 1 && lead.cache.settings.Window == nil && len(b.Sizes) >= fewAccesses:
+		g.delayTogether()
+	default:
+		for cache, r := range g.cells {
+			lead.waits = listWaits(flat.Resize(lead.waits, len(b.Sizes)), b, cache)
+			r.delayWhole(lead.waits)
+		}
+	}
+}
+
+// listWaits returns the bytes that each miss in one cache waits for. It has no branch that depends on the outcomes.
+func listWaits(waits []uint32, b *Block, cache int) []uint32 {
+	missed, next := b.Missed[:len(b.Sizes)], 0
+	for i, size := range b.Sizes {
+		waits[next] = min(size, tape.StartupBytes)
+		next += int(missed[i] >> (cache & 7) & 1)
+	}
+	return waits[:next]
+}
+
+func (g *group) delayTogether() {
+	const stride = 32
 	if g.startups == nil {
 		g.startups = flat.Make[uint64](tape.StartupBytes + 1)
-		flat.Track(&g.startupsAhead, g.startups)
 	}
-	var bySet [1 << MostCaches]struct{ accesses, bytes int64 }
+	b := &g.block
 	startups, missed := g.startups, b.Missed[:len(b.Sizes)]
 	for i, size := range b.Sizes {
 		if i%stride == 0 && i+3*stride <= len(b.Sizes) {
-			flat.Prefetch(&g.startupsAhead, b.Sizes[i+2*stride:i+3*stride])
+			flat.PrefetchIn(startups, b.Sizes[i+2*stride:i+3*stride])
 		}
-		set, waited := missed[i], min(size, tape.StartupBytes)
-		bySet[set].accesses++
-		bySet[set].bytes += int64(size)
-		if startups[waited] += oneInEach[set]; startups[waited]&halfFull != 0 {
+		waited := min(size, tape.StartupBytes)
+		if startups[waited] += oneInEach[missed[i]]; startups[waited]&halfFull != 0 {
 			g.handOut(int64(waited))
 		}
 	}
-	for cache, r := range g.cells {
-		var misses, bytes int64
-		for set := range bySet {
-			if set>>cache&1 != 0 {
-				misses, bytes = misses+bySet[set].accesses, bytes+bySet[set].bytes
-			}
-		}
-		r.counts.DelayedStarts += misses
-		r.countMisses(misses, bytes)
-		r.cache.fetched = bytes // stored or not, a whole object is fetched
-	}
-	return true
 }
 
 // handOut moves the starts that waited for that many bytes to the caches' own counts.
 func (g *group) handOut(bytes int64) {
 	for cache, r := range g.cells {
-		r.startups[0].addSeveral(bytes, uint8(g.startups[bytes]>>(8*cache)))
+		starts := uint8(g.startups[bytes] >> (8 * cache))
+		r.counts.DelayedStarts += int64(starts)
+		r.startups[0].addSeveral(bytes, starts)
 	}
 	g.startups[bytes] = 0
 }

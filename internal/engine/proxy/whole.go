@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
@@ -50,8 +51,11 @@ func (r *replay) scoreWhole(block *tape.Block) {
 		return
 	}
 	if r.simple && len(r.startups) == 1 {
-		counts.DelayedStarts += int64(len(misses))
-		r.startups[0].addWhole(misses)
+		r.waits = flat.Resize(r.waits, len(misses))
+		for i, m := range misses {
+			r.waits[i] = uint32(min(m.size, tape.StartupBytes))
+		}
+		r.delayWhole(r.waits)
 	} else if r.simple {
 		for _, m := range misses {
 			r.delayStart(block.First+int64(m.index), 8*min(m.size, tape.StartupBytes))

@@ -16,6 +16,12 @@ func (r *replay) delayStart(viewing, bits int64) {
 	r.startups[r.flowOf(viewing)].add(bits, 1)
 }
 
+// delayWhole is delayStart for many whole objects on the only flow, given the bytes that each waits for.
+func (r *replay) delayWhole(waits []uint32) {
+	r.counts.DelayedStarts += int64(len(waits))
+	r.startups[0].addWhole(waits)
+}
+
 // closed returns counts with the cache's state and the startup delays added.
 func (r *replay) closed(counts Counts) Counts {
 	counts.SegmentsHeld = r.heldInBlocks

@@ -11,12 +11,15 @@ const (
 	Plays
 	Sessions
 	Asks
+	// Sizes need not have been recorded.
+	Sizes
 )
 
 // Block is consecutive accesses, by column. Lists with an Index are in its order.
 type Block struct {
 	Header
 	Segments []Segment
+	Sizes    []uint32 // of the segments; empty if the catalog has no NarrowSizes
 	Times    []int64  // microseconds since the first row
 	Viewers  []Viewer // with Events, the Viewers track
 	Next     []int64  // the Future track: the segment's next access, or flat.Never
@@ -30,6 +33,14 @@ type Block struct {
 	Events   []Event
 	// Shortfalls, of the Viewers track, include the warm-up's.
 	Shortfalls []Shortfall
+}
+
+// SizesOf returns a stretch of Sizes, or nil if there are none.
+func (b *Block) SizesOf(from, to int) []uint32 {
+	if len(b.Sizes) == 0 {
+		return nil
+	}
+	return b.Sizes[from:to]
 }
 
 // Header is what is known of a block whatever the policy.
@@ -161,6 +172,6 @@ func (b *Block) reset() {
 	b.Header = Header{First: b.First + int64(len(b.Segments)), Window: b.Window}
 	b.Sessions, b.Shortfalls = b.Sessions[:0], b.Shortfalls[:0]
 	b.Segments, b.Times, b.Viewers, b.Plays = b.Segments[:0], b.Times[:0], b.Viewers[:0], b.Plays[:0]
-	b.Asks, b.Signals = b.Asks[:0], b.Signals[:0]
+	b.Sizes, b.Asks, b.Signals = b.Sizes[:0], b.Asks[:0], b.Signals[:0]
 	b.Parts, b.Starts, b.Marks, b.Events = b.Parts[:0], b.Starts[:0], b.Marks[:0], b.Events[:0]
 }

@@ -181,6 +181,24 @@ func (c *Catalog) narrow() []uint32 {
 	return sizes
 }
 
+// appendSizes adds nothing if there are no NarrowSizes.
+func (c *Catalog) appendSizes(sizes []uint32, segments []Segment) []uint32 {
+	const stride = 32
+	narrow, known := c.NarrowSizes(), len(sizes)
+	if narrow == nil {
+		return sizes
+	}
+	sizes = flat.Grow(sizes, known+len(segments))
+	added := sizes[known:][:len(segments)]
+	for i, s := range segments {
+		if i%stride == 0 && i+3*stride <= len(segments) {
+			flat.PrefetchIn(narrow, segments[i+2*stride:i+3*stride])
+		}
+		added[i] = narrow[s]
+	}
+	return sizes
+}
+
 // Uncut reports whether every object is one segment.
 func (c *Catalog) Uncut() bool { return len(c.Sizes) == len(c.Objects.Size) }
 
@@ -190,6 +208,15 @@ func (c *Catalog) FirstOfObject(object int64) Segment {
 		return Segment(object)
 	}
 	return c.firstOfObject[object]
+}
+
+func (c *Catalog) appendFirsts(segments []Segment, objects []int64) []Segment {
+	segments = flat.Grow(segments, len(segments)+len(objects))
+	added := segments[len(segments)-len(objects):]
+	for i, object := range objects {
+		added[i] = c.FirstOfObject(object)
+	}
+	return segments
 }
 
 // ObjectOf returns the object that a segment is part of.

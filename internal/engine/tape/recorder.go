@@ -138,44 +138,49 @@ func (r *recorder) scores(next *row) bool {
 
 // addSimpleRows is addRows where a row is just one access.
 func (r *recorder) addSimpleRows(batch *rows.Batch) error {
-	b, content, objects, unscored := &r.block, r.tape.Catalog, batch[rows.Object], 0
-	for i, object := range objects {
-		if !r.scoring {
-			var time int64
-			if r.tape.options.WarmupTime > 0 {
-				time = batch[rows.Time][i] - r.summary.FirstTime
-			}
-			if r.viewingsSeen = r.rowsRead; r.endWarmup(time) {
-				r.setScoring(true)
-			} else {
-				r.rowsRead++
-				unscored++
-				r.unscored.add(content.Objects.Size[object], false)
-			}
+	b, content, objects := &r.block, r.tape.Catalog, batch[rows.Object]
+	known := len(b.Segments)
+	for i := 0; !r.scoring && len(objects) > 0; i++ {
+		var time int64
+		if r.tape.options.WarmupTime > 0 {
+			time = batch[rows.Time][i] - r.summary.FirstTime
 		}
-		b.Segments = append(b.Segments, content.FirstOfObject(object))
+		if r.viewingsSeen = r.rowsRead; r.endWarmup(time) {
+			r.setScoring(true)
+			break
+		}
+		r.rowsRead++
+		r.unscored.add(content.Objects.Size[objects[0]], false)
+		b.Segments, objects = append(b.Segments, content.FirstOfObject(objects[0])), objects[1:]
 	}
-	r.countSimpleRows(objects[unscored:])
+	count, before := int64(len(objects)), len(b.Segments)
+	b.Segments = content.appendFirsts(b.Segments, objects)
+	b.Sizes = content.appendSizes(b.Sizes, b.Segments[known:])
+	b.Scored.Add(Totals{Requests: count, Accesses: count, Viewings: count, Bytes: r.bytesFrom(before)})
 	if r.tracks&Times != 0 {
 		for _, time := range batch[rows.Time] {
 			b.Times = append(b.Times, time-r.summary.FirstTime)
 		}
 	}
-	r.viewingsSeen = r.rowsRead
-	if len(b.Segments) >= blockAccesses {
+	r.rowsRead += count
+	if r.viewingsSeen = r.rowsRead; len(b.Segments) >= blockAccesses {
 		r.flush()
 	}
 	return r.failure
 }
 
-func (r *recorder) countSimpleRows(objects []int64) {
-	count, sizes := int64(len(objects)), r.tape.Catalog.Objects.Size
-	totals := Totals{Requests: count, Accesses: count, Viewings: count}
-	for _, object := range objects {
-		totals.Bytes += sizes[object]
+// bytesFrom sums the sizes of the block's segments from one on.
+func (r *recorder) bytesFrom(first int) (bytes int64) {
+	if len(r.block.Sizes) == 0 {
+		for _, s := range r.block.Segments[first:] {
+			bytes += r.sizes[s]
+		}
+		return bytes
 	}
-	r.block.Scored.Add(totals)
-	r.rowsRead += count
+	for _, size := range r.block.Sizes[first:] {
+		bytes += int64(size)
+	}
+	return bytes
 }
 
 func (r *recorder) addRows(batch *rows.Batch) error {

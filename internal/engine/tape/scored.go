@@ -9,7 +9,9 @@ type ScoredRun struct {
 	// First is the number of accesses before the run.
 	First    int64
 	Segments []Segment
-	Scored   bool
+	// Sizes are as in a Block.
+	Sizes  []uint32
+	Scored bool
 
 	offset int // in the block
 	parts  []Part
@@ -19,13 +21,13 @@ type ScoredRun struct {
 
 // PlayScored passes a tape's runs to visit, in order.
 // It is for the analyses that need no policy.
-func PlayScored(ctx context.Context, t *Tape, visit func(ScoredRun)) error {
+func PlayScored(ctx context.Context, t *Tape, tracks Tracks, visit func(ScoredRun)) error {
 	scoring := false
-	return t.Play(ctx, 0, func(block *Block) error {
+	return t.Play(ctx, tracks, func(block *Block) error {
 		from, parts, starts := 0, block.Parts, block.Starts
 		playTo := func(to int) {
 			if to > from {
-				visit(ScoredRun{block.First + int64(from), block.Segments[from:to], scoring, from, parts, starts, t.Simple})
+				visit(ScoredRun{block.First + int64(from), block.Segments[from:to], block.SizesOf(from, to), scoring, from, parts, starts, t.Simple})
 			}
 			for from = to; len(parts) > 0 && int(parts[0].Index) < to; {
 				parts = parts[1:]
@@ -52,6 +54,11 @@ func (r *ScoredRun) Bytes(i int, size int64) int64 {
 		size, r.parts = r.parts[0].Bytes, r.parts[1:]
 	}
 	return size
+}
+
+// IsWholeBefore reports whether Bytes would return the size for every access still to be asked of, up to i.
+func (r *ScoredRun) IsWholeBefore(i int) bool {
+	return len(r.parts) == 0 || int(r.parts[0].Index) >= r.offset+i
 }
 
 // Starts reports whether scored access i is a viewing's first. It must be asked

@@ -29,6 +29,8 @@ type Options struct {
 	Window int64
 	// Asker is needed for the Asks track.
 	Asker Asker
+	// Passes, if set, is the most times that the tape will be played. If all are at once, it needs no scratch storage.
+	Passes int
 }
 
 // Tape is the accesses of one trace under one cut.
@@ -43,7 +45,9 @@ type Tape struct {
 	unscored Unscored
 
 	mutex    sync.Mutex
-	changed  sync.Cond
+	changed  sync.Cond // for the readers
+	freed    sync.Cond // for the recorder
+	relay    relay
 	blocks   []storedBlock
 	finished bool
 	failure  error
@@ -51,7 +55,9 @@ type Tape struct {
 
 type storedBlock struct {
 	Header
+	spool    *flat.Spool
 	segments flat.Extent[Segment]
+	sizes    flat.Extent[uint32]
 	times    flat.Extent[int64]
 	viewers  flat.Extent[Viewer]
 	next     flat.Extent[int64]
@@ -72,7 +78,7 @@ func New(set *rows.Set, content *Catalog, options Options) *Tape {
 		Catalog: content, set: set, options: options,
 		Simple: content.Uncut() && IsSimple(set.Summary()),
 	}
-	t.changed.L = &t.mutex
+	t.changed.L, t.freed.L = &t.mutex, &t.mutex
 	return t
 }
 
@@ -102,7 +108,12 @@ func (t *Tape) Record(ctx context.Context) error {
 }
 
 // Close frees the tape, once Record has returned and its readers are done.
-func (t *Tape) Close() { t.spool.Close() }
+func (t *Tape) Close() {
+	t.spool.Close()
+	for i := range t.relay.spools {
+		t.relay.spools[i].Close()
+	}
+}
 
 func put[T any](s *flat.Spool, extent *flat.Extent[T], values []T) (err error) {
 	*extent, err = flat.AppendSpool(s, values)
@@ -110,8 +121,12 @@ func put[T any](s *flat.Spool, extent *flat.Extent[T], values []T) (err error) {
 }
 
 func (t *Tape) store(b *Block) error {
-	s, stored := &t.spool, storedBlock{Header: b.Header}
-	err := cmp.Or(put(s, &stored.segments, b.Segments), put(s, &stored.times, b.Times), put(s, &stored.viewers, b.Viewers),
+	s, sizes := t.nextSpool(), b.Sizes
+	if s == &t.spool {
+		sizes = nil // quicker to look up again than to write to disk
+	}
+	stored := storedBlock{Header: b.Header, spool: s}
+	err := cmp.Or(put(s, &stored.segments, b.Segments), put(s, &stored.sizes, sizes), put(s, &stored.times, b.Times), put(s, &stored.viewers, b.Viewers),
 		put(s, &stored.plays, b.Plays), put(s, &stored.sessions, b.Sessions), put(s, &stored.parts, b.Parts), put(s, &stored.starts, b.Starts),
 		put(s, &stored.asks, b.Asks), put(s, &stored.signals, b.Signals), put(s, &stored.marks, b.Marks), put(s, &stored.events, b.Events), put(s, &stored.short, b.Shortfalls))
 	if err != nil {
@@ -176,6 +191,11 @@ func get[T any](s *flat.Spool, wanted bool, extent flat.Extent[T], values *[]T) 
 
 // Play passes each block to visit, with the wanted tracks filled. The block is reused.
 func (t *Tape) Play(ctx context.Context, tracks Tracks, visit func(*Block) error) error {
+	pass, err := t.beginPass()
+	if err != nil {
+		return err
+	}
+	defer t.endPass(pass)
 	var b Block
 	for i := 0; ; i++ {
 		stored, err := t.wait(i, tracks)
@@ -184,9 +204,9 @@ func (t *Tape) Play(ctx context.Context, tracks Tracks, visit func(*Block) error
 		} else if err != nil {
 			return err
 		}
-		s, viewers := &t.spool, tracks&Viewers != 0
+		s, viewers := stored.spool, tracks&Viewers != 0
 		b.Header = stored.Header
-		err = cmp.Or(ctx.Err(), get(s, true, stored.segments, &b.Segments), get(s, true, stored.parts, &b.Parts),
+		err = cmp.Or(ctx.Err(), get(s, true, stored.segments, &b.Segments), get(s, tracks&Sizes != 0, stored.sizes, &b.Sizes), get(s, true, stored.parts, &b.Parts),
 			get(s, true, stored.starts, &b.Starts), get(s, true, stored.marks, &b.Marks),
 			get(s, tracks&Times != 0, stored.times, &b.Times), get(s, tracks&Future != 0, stored.next, &b.Next),
 			get(s, tracks&Plays != 0, stored.plays, &b.Plays), get(s, tracks&Sessions != 0, stored.sessions, &b.Sessions),
@@ -194,6 +214,9 @@ func (t *Tape) Play(ctx context.Context, tracks Tracks, visit func(*Block) error
 			get(s, viewers, stored.viewers, &b.Viewers), get(s, viewers, stored.events, &b.Events), get(s, viewers, stored.short, &b.Shortfalls))
 		if err != nil {
 			return err
+		}
+		if t.leaveBehind(pass, i+1); tracks&Sizes != 0 && stored.sizes.Count == 0 {
+			b.Sizes = t.Catalog.appendSizes(b.Sizes, b.Segments)
 		}
 		if err := visit(&b); err != nil {
 			return err

@@ -102,11 +102,20 @@ func (q *queue) makeRoom() {
 
 func (q *queue) slide() {
 	const leastRoom = 256
-	segments, sizes := q.segments, q.sizes
-	if q.len() >= len(segments)*3/4 {
-		segments, sizes = flat.Make[policies.Segment](2*len(segments)+leastRoom), flat.Make[uint32](2*len(segments)+leastRoom)
+	length := len(q.segments)
+	if q.len() >= length*3/4 {
+		length += length + leastRoom
 	}
-	copy(segments, q.segments[q.head:q.tail])
-	copy(sizes, q.sizes[q.head:q.tail])
-	*q = queue{segments, sizes, 0, q.len()}
+	*q = queue{slid(q.segments, q.head, length), slid(q.sizes, q.head, length), 0, q.len()}
+}
+
+// slid returns an array of some length that begins with the values from head on. The old one must not be used again.
+func slid[T any](values []T, head, length int) []T {
+	moved := values
+	if length > len(values) {
+		moved = flat.Make[T](length)
+		defer flat.Discard(values)
+	}
+	copy(moved, values[head:])
+	return moved
 }

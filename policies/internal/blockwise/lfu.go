@@ -62,11 +62,9 @@ func (p *LFU) PlayBlock(b *policies.Block) {
 }
 
 func (own *lfuCache) slide() {
-	waiting := own.before[own.fresh.head:]
-	if own.fresh.slide(); len(own.before) < len(own.fresh.segments) {
-		own.before = flat.Make[uint64](len(own.fresh.segments))
-	}
-	copy(own.before, waiting)
+	head := own.fresh.head
+	own.fresh.slide()
+	own.before = slid(own.before, head, len(own.fresh.segments))
 }
 
 func (p *LFU) rank(entry lfuEntry) order.Rank {
@@ -95,7 +93,7 @@ func (own *lfuCache) occupy(entry lfuEntry) (slot policies.Segment) {
 	if last := len(own.vacant) - 1; last >= 0 {
 		slot, own.vacant = own.vacant[last], own.vacant[:last]
 	} else {
-		slot, own.slots = policies.Segment(len(own.slots)), flat.Grow(own.slots, len(own.slots)+1)
+		slot, own.slots = policies.Segment(len(own.slots)), flat.Append(own.slots, entry)
 	}
 	own.slots[slot] = entry
 	return slot

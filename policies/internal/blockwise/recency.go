@@ -60,23 +60,36 @@ func (r *recency) compact(accesses int, cursors []*int, tagged bool) {
 		*cursor = 1 + r.countBefore(*cursor)
 	}
 	old := *r
-	if needed := 1 + 2*(count+accesses); needed > len(r.segments) {
+	const ample = 1 << 20 // entries: a log that is shorter can afford to be compacted less often
+	if needed := 1 + 2*(count+accesses) + min(2*count, ample); needed > len(r.segments) {
 		length := (needed + needed/2 + 63) &^ 63
 		r.segments, r.sizes, r.latest = flat.Make[policies.Segment](length), flat.Make[uint32](length), flat.NewBits(length)
+		defer flat.Discard(old.segments)
+		defer flat.Discard(old.sizes)
 		if tagged {
 			r.tags = flat.Make[uint8](length)
 		}
 	}
-	r.base, r.tail = r.base+int64(r.tail), 1
+	next := 1
 	for word, set := range old.latest {
-		for old.latest[word] = 0; set != 0; set &= set - 1 {
-			place, tags := word<<6+bits.TrailingZeros64(set), uint8(0)
-			if tagged {
-				tags = old.tags[place]
-				r.tags[r.tail] = tags
+		for ; set != 0; set &= set - 1 {
+			place := word<<6 + bits.TrailingZeros64(set)
+			if r.segments[next], r.sizes[next] = old.segments[place], old.sizes[place]; tagged {
+				r.tags[next] = old.tags[place]
 			}
-			r.record(old.segments[place], old.sizes[place], tags)
+			next++
 		}
+	}
+	r.base, r.tail = r.base+int64(r.tail), next
+	clear(r.latest)
+	r.latest.SetRange(1, next)
+	for place := 1; place < next; place++ {
+		loadAhead(&r.prefetcher, r.segments[:next], place)
+		state := uint64(r.base+int64(place)) << 8
+		if tagged {
+			state |= uint64(r.tags[place])
+		}
+		r.states[r.segments[place]] = state
 	}
 }
 

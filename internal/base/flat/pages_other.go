@@ -3,3 +3,5 @@
 package flat
 
 func adviseHugePages([]byte) {}
+
+func dropPages([]byte) {}
