@@ -25,6 +25,15 @@ const noKey = math.MaxUint32 // as a start
 // AddNumber appends a numeric name.
 func (k *Keys) AddNumber(number uint64) { k.keys = append(k.keys, key{code: number}) }
 
+// AddNumbers is AddNumber for several, none negative.
+func (k *Keys) AddNumbers(numbers []int64) {
+	keys := k.keys
+	for _, number := range numbers {
+		keys = append(keys, key{code: uint64(number)})
+	}
+	k.keys = keys
+}
+
 // AddText appends a copy of name. An empty name is no name.
 func (k *Keys) AddText(name []byte) {
 	if len(name) == 0 {

@@ -201,6 +201,7 @@ func (t *numbering) grow() {
 	t.slots = flat.Make[nameSlot](1 << (64 - t.shift))
 	t.prefetcher = flat.Prefetcher{}
 	flat.Track(&t.prefetcher, t.slots)
+	flat.Track(&t.prefetcher, t.slots[2:]) // a slot, or the next one tried, may end in the next line of memory
 	for _, slot := range old {
 		if slot.idPlusOne == 0 {
 			continue

@@ -25,6 +25,9 @@ func (t *tally) add(batch *Batch, objectCount int) error {
 	summary, sizes := &t.summary, t.objects.Size
 	rowSizes, offsets, lengths := batch[Size], batch[Offset], batch[Length]
 	for i, object := range batch[Object] {
+		if i%stride == 0 {
+			prefetchObjects(sizes, batch[Object][min(i+stride, batch.Len()):])
+		}
 		size, offset, length := rowSizes[i], offsets[i], lengths[i]
 		if summary.BytesRequested += length; summary.BytesRequested < 0 {
 			return errTooManyBytes
@@ -56,6 +59,16 @@ func (t *tally) add(batch *Batch, objectCount int) error {
 	summary.countServed(batch)
 	summary.Rows += int64(batch.Len())
 	return nil
+}
+
+// prefetchObjects starts loading the entries of the first few objects.
+func prefetchObjects(table, objects []int64) {
+	var first [stride]uint32
+	objects = objects[:min(len(objects), stride)]
+	for i, object := range objects {
+		first[i] = uint32(object)
+	}
+	flat.PrefetchIn(table, first[:len(objects)])
 }
 
 func (t *tally) addTimes(times []int64) {

@@ -76,16 +76,6 @@ func plainDecimal(text []byte) (whole, billionths int64, ok bool) {
 	return int64(number), billionths, text[point] == '.' && len(rest) == 0
 }
 
-// fraction reads the digits after a decimal mark.
-func fraction(text []byte) (billionths int64, rest []byte) {
-	weight := int64(1e8)
-	for ; len(text) > 0 && text[0]-'0' <= 9; text = text[1:] {
-		billionths += int64(text[0]-'0') * weight
-		weight /= 10
-	}
-	return billionths, text
-}
-
 // Time reads a number or a date as microseconds since 1970. Empty text is rows.Absent.
 func (n *Notation) Time(text []byte) (int64, error) {
 	if whole, billionths, ok := plainDecimal(text); ok && (n.Decimal == Point || len(text) > 7 || bytes.IndexByte(text, '.') < 0) {

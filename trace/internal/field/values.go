@@ -195,13 +195,5 @@ func PlainInteger(text []byte) (number int64, ok bool) {
 	return number, true
 }
 
-// LeadingInteger reads up to 18 digits from the start of text.
-func LeadingInteger(text []byte) (number int64, length int) {
-	for text = text[:min(len(text), 18)]; length < len(text) && text[length]-'0' <= 9; length++ {
-		number = number*10 + int64(text[length]-'0')
-	}
-	return number, length
-}
-
 // Parse is Notation.Parse for a value on its own, with a decimal point.
 func (f Field) Parse(text []byte) (int64, error) { return (&Notation{Decimal: Point}).Parse(f, text) }

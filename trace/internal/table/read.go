@@ -10,7 +10,6 @@ import (
 	"github.com/streamreplay/replay/internal/base/pipeline"
 	"github.com/streamreplay/replay/internal/base/text"
 	"github.com/streamreplay/replay/internal/engine/rows"
-	"github.com/streamreplay/replay/trace/internal/field"
 	"github.com/streamreplay/replay/trace/internal/lines"
 )
 
@@ -21,6 +20,7 @@ type chunk struct {
 	rowLines []int32 // newlines before each row
 	lines    int     // newlines before the end, or before the failure
 	failure  error
+	plain    plainRows
 }
 
 // Read adds the rows of a table to builder.
@@ -60,8 +60,7 @@ func (l *Layout) parse(c *chunk) {
 	firstNUL := bytes.IndexByte(c.text, 0)
 	s := lines.Splitter{Text: c.text, Delimiter: l.Delimiter}
 	for s.At < len(s.Text) {
-		if c.lines = s.Lines; l.addPlainRow(&s, keys, numbers) {
-			c.rowLines = append(c.rowLines, int32(c.lines))
+		if c.lines = s.Lines; l.addPlainRows(c, &s, keys, numbers) {
 			continue
 		}
 		switch c.failure = s.Next(); {
@@ -84,41 +83,6 @@ func (l *Layout) parse(c *chunk) {
 		c.rowLines = append(c.rowLines, int32(c.lines))
 	}
 	c.lines = s.Lines
-}
-
-// addPlainRow is a short cut for a row of only numbers, as most research traces have.
-// It adds nothing unless it can add the whole row.
-func (l *Layout) addPlainRow(s *lines.Splitter, keys []*rows.Keys, numbers []*[]int64) bool {
-	var values [8]int64
-	if len(l.fields) > len(values) {
-		return false
-	}
-	text := s.Text[s.At:]
-	for i, f := range l.fields {
-		value, length := field.LeadingInteger(text)
-		if length == 0 || length > 1 && text[0] == '0' {
-			return false
-		} else if f == field.Time {
-			value, length = l.notation.LeadingTime(value, length, text)
-		}
-		ending := l.Delimiter
-		if i == len(l.fields)-1 {
-			ending = '\n'
-		}
-		if length == 0 || text[length] != ending {
-			return false
-		}
-		values[i], text = value, text[length+1:]
-	}
-	for i, value := range values[:len(l.fields)] {
-		if numbers[i] != nil {
-			*numbers[i] = append(*numbers[i], value)
-		} else if keys[i] != nil {
-			keys[i].AddNumber(uint64(value))
-		}
-	}
-	s.At, s.Lines = len(s.Text)-len(text), s.Lines+1
-	return true
 }
 
 func (l *Layout) addRow(cells [][]byte, keys []*rows.Keys, numbers []*[]int64) error {
