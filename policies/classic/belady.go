@@ -2,7 +2,6 @@ package classic
 
 import (
 	"github.com/streamreplay/replay/policies"
-	"github.com/streamreplay/replay/policies/order"
 )
 
 func init() {
@@ -17,11 +16,11 @@ func init() {
 	})
 }
 
-// belady leaves a hit segment's old entry in the heap. Its next access is now
-// in the past, so it can never reach the top before a live one.
+// belady leaves a hit segment's old appointment in the diary. That is now
+// in the past, so it can never be the latest while there is a live one.
 type belady struct {
 	cache *policies.Cache
-	heap  order.Heap
+	diary diary
 	// done holds the segments that are never needed again.
 	done  []segment
 	stale int
@@ -32,11 +31,10 @@ func (p *belady) Hit(s segment) {
 	p.await(s)
 }
 
-// age counts an entry as stale, and sweeps when many are.
+// age counts an appointment as stale, and sweeps when many are.
 func (p *belady) age() {
-	if p.stale++; p.stale > p.heap.Len()/2+64 {
-		now := ^uint64(p.cache.Tick())
-		p.heap.DeleteFunc(func(entry order.Entry) bool { return entry.Major >= now })
+	if p.stale++; p.stale > p.diary.len()/2+64 {
+		p.diary.sortOut(p.cache.Tick() + 1)
 		p.stale = 0
 	}
 }
@@ -45,7 +43,7 @@ func (p *belady) await(s segment) {
 	if next := p.cache.NextAccess(); next == policies.Never {
 		p.done = append(p.done, s)
 	} else {
-		p.heap.Push(s, order.Rank{Major: ^uint64(next)})
+		p.diary.add(s, next)
 	}
 }
 
@@ -64,8 +62,8 @@ func (p *belady) takeFurthest() (victim segment) {
 		victim, p.done = p.done[last], p.done[:last]
 		return victim
 	}
-	return p.heap.Pop().Segment
+	return p.diary.takeLatest()
 }
 
-// Forget leaves the entry too. Until its next access the segment is not held, so Miss skips it.
+// Forget leaves the appointment too. Until its next access the segment is not held, so Miss skips it.
 func (p *belady) Forget(segment) { p.age() }

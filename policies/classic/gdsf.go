@@ -1,6 +1,8 @@
 package classic
 
 import (
+	"math"
+
 	"github.com/streamreplay/replay/policies"
 	"github.com/streamreplay/replay/policies/order"
 )
@@ -24,30 +26,28 @@ type gdsf struct {
 }
 
 type gdsfState struct {
-	worth            float64
-	accesses, latest int64
+	rank     order.Rank // the worth, then the latest access
+	accesses int64
 }
 
-func (p *gdsf) rank(s segment) order.Rank {
-	return order.FloatRank(p.states[s].worth, p.states[s].latest)
-}
+func (p *gdsf) rank(s segment) order.Rank { return p.states[s].rank }
 
-func (p *gdsf) Hit(s segment) {
-	state := &p.states[s]
-	state.accesses++
-	state.worth, state.latest = p.floor+float64(state.accesses)*1e6/float64(p.cache.Size(s)), p.cache.Tick()
+func (p *gdsf) Hit(s segment) { p.use(s, p.states[s].accesses+1) }
+
+func (p *gdsf) use(s segment, accesses int64) order.Rank {
+	rank := order.FloatRank(p.floor+float64(accesses)*1e6/float64(p.cache.Size(s)), p.cache.Tick())
+	p.states[s] = gdsfState{rank, accesses}
+	return rank
 }
 
 func (p *gdsf) Miss(s segment) {
 	for !p.cache.Fits(s) {
-		victim := p.ranked.pop(p.rank).Segment
-		p.floor = p.states[victim].worth
-		p.cache.Evict(victim)
+		victim := p.ranked.pop(p.rank)
+		p.floor = math.Float64frombits(victim.Major)
+		p.cache.Evict(victim.Segment)
 	}
 	p.cache.Store(s)
-	p.states[s].accesses = 0
-	p.Hit(s)
-	p.ranked.push(s, p.rank(s))
+	p.ranked.push(s, p.use(s, 1))
 }
 
 func (p *gdsf) Forget(s segment) { p.ranked.remove(s) }

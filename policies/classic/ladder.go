@@ -14,15 +14,19 @@ import (
 // least few are kept in order. The rest wait unsorted, in buckets by the first digit in which they
 // differ from the limit of those few, so they are moved a few times in bulk and never chased through memory.
 type ladder struct {
-	near  order.Heap
-	limit order.Rank // the ranks in near are no greater, and those in buckets are
+	// The ranks in ready and late are no greater than limit, and those in buckets are.
+	ready []order.Entry // the least last
+	late  order.Heap    // what belonged too far up in ready
+	limit order.Rank
 
 	buckets  [ladderLevels][1 << digitBits]bucket
 	occupied [ladderLevels]uint64 // a bit for each bucket
 	levels   uint32               // a bit for each level
 	chunks   []chunk              // the first is unused, so that 0 ends a chain
 	spare    uint32
-	states   *flat.Prefetcher
+	// unfiled belongs in buckets. It is a buffer for sorting too.
+	unfiled []order.Entry
+	states  *flat.Prefetcher
 }
 
 const (
@@ -35,43 +39,69 @@ const (
 type bucket struct{ first, count uint32 }
 
 type chunk struct {
-	ranks    [chunkEntries]order.Rank
-	segments [chunkEntries]segment
-	next     uint32
+	entries [chunkEntries]order.Entry
+	next    uint32
 }
 
 func newLadder(cache *policies.Cache) *ladder {
-	return &ladder{chunks: make([]chunk, 1), states: (*proxy.Cache)(cache).State()}
+	return &ladder{chunks: make([]chunk, 1), unfiled: make([]order.Entry, 0, mostSorted), states: (*proxy.Cache)(cache).State()}
 }
 
 func (l *ladder) push(s segment, rank order.Rank) {
+	entry := order.Entry{Rank: rank, Segment: s}
 	if !l.limit.Less(rank) {
-		l.near.Push(s, rank)
+		l.insert(entry)
+	} else if l.unfiled = append(l.unfiled, entry); len(l.unfiled) == mostSorted {
+		l.fileAll()
+	}
+}
+
+func (l *ladder) fileAll() {
+	l.file(l.unfiled)
+	l.unfiled = l.unfiled[:0]
+}
+
+// file puts entries in their buckets. Many at once are quicker, since the processor need not wait for each one's rank.
+func (l *ladder) file(entries []order.Entry) {
+	for _, entry := range entries {
+		word, differing, level := entry.Major, entry.Major^l.limit.Major, uint(digitsInWord)
+		if differing == 0 {
+			if word, differing, level = entry.Minor, entry.Minor^l.limit.Minor, 0; differing == 0 {
+				l.insert(entry)
+				continue
+			}
+		}
+		place := uint(bits.Len64(differing)-1) * 43 >> 8 // divided by digitBits
+		level, digit := level+place, word>>(place*digitBits&63)&(1<<digitBits-1)
+		b := &l.buckets[level][digit]
+		at := b.count % chunkEntries
+		if at == 0 {
+			b.first = l.newChunk(b.first)
+			l.occupied[level] |= 1 << digit
+			l.levels |= 1 << level
+		}
+		l.chunks[b.first].entries[at] = entry
+		b.count++
+	}
+}
+
+// insert takes a rank within the limit, which is most often the very least.
+func (l *ladder) insert(entry order.Entry) {
+	const reach = 8
+	at := len(l.ready)
+	if l.chunks == nil || at > reach && l.ready[at-reach].Less(entry.Rank) {
+		l.late.Push(entry.Segment, entry.Rank)
 		return
 	}
-	word, differing, level := rank.Major, rank.Major^l.limit.Major, digitsInWord
-	if differing == 0 {
-		word, differing, level = rank.Minor, rank.Minor^l.limit.Minor, 0
-	}
-	place := (bits.Len64(differing) - 1) / digitBits
-	level, digit := level+place, word>>(place*digitBits&63)&(1<<digitBits-1)
-	b := &l.buckets[level][digit]
-	at := b.count % chunkEntries
-	if at == 0 {
-		b.first = l.newChunk(b.first)
-		l.occupied[level] |= 1 << digit
-		l.levels |= 1 << level
-	}
-	c := &l.chunks[b.first]
-	c.ranks[at], c.segments[at] = rank, s
-	b.count++
+	l.ready = append(l.ready, entry)
+	settleLast(l.ready)
 }
 
 func (l *ladder) newChunk(next uint32) (index uint32) {
 	if index = l.spare; index != 0 {
 		l.spare = l.chunks[index].next
 	} else {
-		index, l.chunks = uint32(len(l.chunks)), flat.Grow(l.chunks, len(l.chunks)+1)
+		index, l.chunks = uint32(len(l.chunks)), flat.Append(l.chunks, chunk{})
 	}
 	l.chunks[index].next = next
 	return index
@@ -80,34 +110,52 @@ func (l *ladder) newChunk(next uint32) (index uint32) {
 // pop removes the segment whose current rank is least, which must exist. It is exact provided that ranks only ever rise.
 func (l *ladder) pop(current func(segment) order.Rank) order.Entry {
 	for {
-		if l.near.Len() == 0 {
+		var least order.Entry
+		switch last := len(l.ready) - 1; {
+		case l.late.Len() > 0 && (last < 0 || l.late.Top().Less(l.ready[last].Rank)):
+			least = l.late.Pop()
+		case last < 0:
 			l.descend()
+			continue
+		default:
+			least, l.ready = l.ready[last], l.ready[:last]
 		}
-		top := l.near.Pop()
-		rank := current(top.Segment)
-		if rank == top.Rank {
-			return top
+		rank := current(least.Segment)
+		if rank == least.Rank {
+			return least
 		}
-		l.push(top.Segment, rank)
+		l.push(least.Segment, rank)
 	}
 }
 
-// descend empties the lowest bucket: into near if it is small, and otherwise, but for its least, into lower levels.
+// descend empties the lowest bucket: into ready if it is small, and otherwise, but for its least, into lower levels.
 func (l *ladder) descend() {
-	const small = 2 * chunkEntries
+	l.fileAll()
 	b := l.takeLowest()
-	l.limit = l.chunks[b.first].ranks[0]
-	for index, count := b.first, b.inFirst(); index != 0; index, count = l.chunks[index].next, chunkEntries {
-		if b.count <= small {
-			flat.Prefetch(l.states, l.chunks[index].segments[:count])
-		}
-		for _, rank := range l.chunks[index].ranks[:count] {
-			if l.limit.Less(rank) == (b.count <= small) {
-				l.limit = rank
+	if b.count > mostSorted {
+		l.limit = l.chunks[b.first].entries[0].Rank
+		for index, count := b.first, b.inFirst(); index != 0; index, count = l.chunks[index].next, chunkEntries {
+			for _, entry := range l.chunks[index].entries[:count] {
+				if entry.Less(l.limit) {
+					l.limit = entry.Rank
+				}
 			}
 		}
+		l.scatter(b)
+		return
 	}
-	l.scatter(b)
+	unsorted := l.unfiled
+	for index, count := b.first, b.inFirst(); index != 0; index, count = l.release(index), chunkEntries {
+		unsorted = append(unsorted, l.chunks[index].entries[:count]...)
+	}
+	var victims [mostSorted]segment
+	for i, entry := range unsorted {
+		victims[i] = entry.Segment
+	}
+	flat.Prefetch(l.states, victims[:b.count])
+	l.ready = flat.Resize(l.ready, len(unsorted))
+	sortFalling(l.ready, unsorted)
+	l.limit = l.ready[0].Rank
 }
 
 func (b bucket) inFirst() uint32 { return (b.count-1)%chunkEntries + 1 }
@@ -123,20 +171,29 @@ func (l *ladder) takeLowest() (b bucket) {
 }
 
 func (l *ladder) scatter(b bucket) {
-	for index, count := b.first, b.inFirst(); index != 0; count = chunkEntries {
-		for i := range count {
-			l.push(l.chunks[index].segments[i], l.chunks[index].ranks[i])
-		}
-		done := &l.chunks[index]
-		index, done.next, l.spare = done.next, l.spare, index
+	for index, count := b.first, b.inFirst(); index != 0; index, count = l.release(index), chunkEntries {
+		entries := l.chunks[index].entries // a copy, since the chunks may move
+		l.file(entries[:count])
 	}
+}
+
+// release makes a chunk spare, and returns the next of its chain.
+func (l *ladder) release(index uint32) (next uint32) {
+	next, l.chunks[index].next, l.spare = l.chunks[index].next, l.spare, index
+	return next
 }
 
 // remove turns the ladder into a plain heap for good, since only that can lose a segment.
 func (l *ladder) remove(s segment) {
-	for l.limit = (order.Rank{Major: math.MaxUint64, Minor: math.MaxUint64}); l.levels != 0; {
-		l.scatter(l.takeLowest())
+	for l.fileAll(); l.chunks != nil; {
+		for _, entry := range l.ready {
+			l.late.Push(entry.Segment, entry.Rank)
+		}
+		if l.ready = l.ready[:0]; l.levels != 0 {
+			l.descend()
+		} else {
+			l.limit, l.chunks = order.Rank{Major: math.MaxUint64, Minor: math.MaxUint64}, nil
+		}
 	}
-	l.chunks = nil
-	l.near.Remove(s)
+	l.late.Remove(s)
 }
