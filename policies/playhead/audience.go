@@ -45,17 +45,23 @@ type film struct {
 // seat is a policies.Viewer plus one, so that 0 is nobody.
 type seat uint32
 
+// spot is a piece that a viewer has been at. Its title is here to be read with the rest.
+type spot struct {
+	earliest seat // of those there now
+	title    policies.Title
+}
+
 // audience knows who is at each segment.
 type audience struct {
 	viewers  []viewer // by seat
-	earliest []seat   // by segment
+	spots    []spot   // by segment
 	occupied set
 }
 
 func newAudience(cache *policies.Cache) audience {
 	occupied := newSet(cache.Segments())
 	flat.TrackBits(segmentState(cache), occupied[0])
-	return audience{earliest: policies.PerSegment[seat](cache), occupied: occupied}
+	return audience{spots: policies.PerSegment[spot](cache), occupied: occupied}
 }
 
 func seatOf(id policies.Viewer) seat { return seat(id) + 1 }
@@ -71,32 +77,40 @@ func (a *audience) find(id seat) *viewer {
 func (a *audience) admit(id seat, v viewer) *viewer {
 	a.viewers = flat.Grow(a.viewers, int(id)+1)
 	a.viewers[id] = v
-	a.sit(id, v.at)
+	a.occupied.add(v.at)
+	a.link(id, v.at)
 	return &a.viewers[id]
 }
 
-func (a *audience) sit(id seat, s segment) {
+// link puts a viewer at a segment that is marked as occupied.
+func (a *audience) link(id seat, s segment) {
 	v := &a.viewers[id]
 	v.at, v.seated = s, true
-	if head := a.earliest[s]; head != 0 {
+	if head := a.spots[s].earliest; head != 0 {
 		v.next, v.previous = head, a.viewers[head].previous
 		a.viewers[v.previous].next, a.viewers[head].previous = id, id
 		return
 	}
-	v.next, v.previous, a.earliest[s] = id, id, id
+	v.next, v.previous, a.spots[s] = id, id, spot{id, v.film.title}
+}
+
+// move takes a viewer to another segment. Marking that first mostly spares the set's upper levels a change and its undoing.
+func (a *audience) move(id seat, s segment) {
 	a.occupied.add(s)
+	a.rise(id)
+	a.link(id, s)
 }
 
 func (a *audience) rise(id seat) {
 	v := &a.viewers[id]
 	if v.seated = false; v.next == id {
-		a.earliest[v.at] = 0
+		a.spots[v.at].earliest = 0
 		a.occupied.remove(v.at)
 		return
 	}
 	a.viewers[v.previous].next, a.viewers[v.next].previous = v.next, v.previous
-	if a.earliest[v.at] == id {
-		a.earliest[v.at] = v.next
+	if a.spots[v.at].earliest == id {
+		a.spots[v.at].earliest = v.next
 	}
 }
 
@@ -114,7 +128,7 @@ func (a *audience) ahead(v *viewer) stretch {
 // adopt gives a new seat to the earliest viewer at s, if they have made just one
 // access. In a trace that names no viewings, each request looks like a new viewer.
 func (a *audience) adopt(id seat, s segment) bool {
-	old := a.earliest[s]
+	old := a.spots[s].earliest
 	if old == 0 || a.viewers[old].accesses != 1 {
 		return false
 	}

@@ -7,11 +7,9 @@ import "math"
 const bands = 80
 
 func bandOf(n int64) int {
-	if n < 2 {
-		return int(n)
-	}
+	short := (n - 2) & ((n - 2) >> 63) // of 2; a branch would be mispredicted
 	// A float's exponent and the first bit of its mantissa count half doublings.
-	return min(int(math.Float64bits(float64(n))>>51)-2*1023, bands-1)
+	return min(int(math.Float64bits(float64(n-short))>>51)-2*1023+int(short), bands-1)
 }
 
 // bandStarts has each band's least value, and the end of the last.
@@ -23,4 +21,13 @@ var bandStarts = func() (starts [bands + 1]int64) {
 	return starts
 }()
 
-func bandWidth(band int) float64 { return float64(bandStarts[band+1] - bandStarts[band]) }
+// bandWidths are powers of two, so to multiply by their inverses is to divide exactly.
+var bandWidths, inverseWidths = func() (widths, inverses [bands]float64) {
+	for band := range widths {
+		widths[band] = float64(bandStarts[band+1] - bandStarts[band])
+		inverses[band] = 1 / widths[band]
+	}
+	return widths, inverses
+}()
+
+func bandWidth(band int) float64 { return bandWidths[band] }

@@ -11,7 +11,7 @@ type class struct {
 	// A leaf that a study finds unoccupied sleeps until it is next entered.
 	awake, occupied bool
 	// worths are for the start of each band. Only leaves have worths and tallies.
-	worths  [bands + 1]bandWorth
+	worths  [bands]bandWorth
 	tallies [bands]tally
 	// runs are the stretches of age after which it may be best to give up, the oldest first.
 	runs []run
@@ -26,6 +26,8 @@ type class struct {
 // bandWorth is a class's worth at one age.
 type bandWorth struct {
 	typical float32
+	// rise is how much more the next band's is, if any.
+	rise float32
 	// perUse is the share of it that is gained by each use more than is typical.
 	perUse float32
 }
@@ -141,10 +143,14 @@ func (c *class) setWorths(last int, traceAge, hope float64, steady *steady) {
 			r, later = r.then(later[n]), later[:n]
 		}
 		later = append(later, r)
-		c.worths[band] = bandWorth{float32(r.chance / r.time), float32((1 - belief) * steady.perUse / hazard)}
+		at := bandWorth{typical: float32(r.chance / r.time), perUse: float32((1 - belief) * steady.perUse / hazard)}
+		if band < last && c.worths[band+1].typical > at.typical {
+			at.rise = c.worths[band+1].typical - at.typical
+		}
+		c.worths[band] = at
 	}
 	c.runs = later
-	for band := last + 1; band <= bands; band++ {
+	for band := last + 1; band < bands; band++ {
 		c.worths[band] = c.worths[last]
 	}
 }
@@ -163,10 +169,7 @@ func (c *class) worthAfter(fee float64) (best float64) {
 // near. One that is about to fall holds until the band ends.
 func (c *class) worthAt(age int64, uses uint16) float64 {
 	band := bandOf(age)
-	at := c.worths[band]
-	worth := float64(at.typical)
-	if rise := c.worths[band+1].typical - at.typical; age > 0 && rise > 0 {
-		worth += float64(rise) * float64(age-bandStarts[band]) / bandWidth(band)
-	}
+	at := &c.worths[band]
+	worth := float64(at.typical) + float64(float64(at.rise)*(float64(age-bandStarts[band])*inverseWidths[band]))
 	return float64(worth * (1 + float64(float64(at.perUse)*(float64(uses)-c.middleUses))))
 }

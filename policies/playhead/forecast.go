@@ -231,8 +231,7 @@ func (f *forecast) move(id seat, v *viewer, s segment) (left stretch) {
 	if f.lingering.isHabit(v) {
 		left.from, left.end = v.at, max(left.end, v.at+1)
 	}
-	f.audience.rise(id)
-	f.audience.sit(id, s)
+	f.audience.move(id, s)
 	v.reached = f.seconds
 	if s >= v.whole.goal {
 		f.progress.pass(&v.whole, s, f.seconds)

@@ -57,7 +57,11 @@ func (p *playhead) putOnProbation(entry probationer) {
 	}
 	ring.added++
 	*ring.at(0) = entry
+	const stride = 8
 	for share := firstCheckShare; share >= lastCheckShare; share /= checkRatio {
+		if ring.added%stride == 0 {
+			flat.PrefetchFrom(ring.entries, ring.index(held/share-stride), stride)
+		}
 		if e := ring.at(held/share + 1); e.grade != 0 {
 			p.check(e, share == lastCheckShare)
 		}
@@ -65,9 +69,9 @@ func (p *playhead) putOnProbation(entry probationer) {
 }
 
 // at returns the entry that came so many before the latest.
-func (ring *probation) at(back int) *probationer {
-	return &ring.entries[(ring.added-back)&(len(ring.entries)-1)]
-}
+func (ring *probation) at(back int) *probationer { return &ring.entries[ring.index(back)] }
+
+func (ring *probation) index(back int) int { return (ring.added - back) & (len(ring.entries) - 1) }
 
 // check lowers an entry's grade if it has come to be at risk.
 func (p *playhead) check(e *probationer, isLast bool) {

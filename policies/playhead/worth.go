@@ -1,5 +1,7 @@
 package playhead
 
+import "math"
+
 // appraisal is a worth in two parts: the hits that viewers are expected to bring,
 // and those that the segment's record of reuse promises.
 type appraisal struct{ viewers, reuse float64 }
@@ -12,7 +14,7 @@ func (f *forecast) appraise(s segment) appraisal {
 	if !f.records[s].isPiece {
 		return appraisal{reuse: f.objects.worth(&f.records[s], f.tick)}
 	}
-	title := f.cache.TitleOf(s)
+	title := f.audience.spots[s].title
 	draw := f.drawOf(title)
 	return f.appraisePiece(s, f.titles[title].first, &draw, 0)
 }
@@ -70,7 +72,7 @@ func (f *forecast) appraisePiece(s, first segment, draw *draw, fee float64) appr
 	if draw.viewers == 0 || f.awaitViewers(&w, s, first) {
 		f.awaitOpening(&w, s-first, draw)
 	}
-	if id := f.audience.earliest[s]; f.lingering[0].rereads > 0 && draw.viewers > 0 && id != 0 {
+	if id := f.audience.spots[s].earliest; f.lingering[0].rereads > 0 && draw.viewers > 0 && id != 0 {
 		w.best += f.lingering.worth(&f.audience.viewers[id])
 	}
 	if f.isAmple(w.best) {
@@ -87,7 +89,7 @@ func (f *forecast) isAmple(worth float64) bool { return worth > f.price*ampleWor
 func (f *forecast) awaitViewers(w *wait, s, first segment) bool {
 	a, room := &f.audience, longestLine
 	for at, ok := a.occupied.previous(s, first); ok; at, ok = a.occupied.previous(at, first) {
-		for id, head := a.earliest[at], a.earliest[at]; ; {
+		for id, head := a.spots[at].earliest, a.spots[at].earliest; ; {
 			v := &a.viewers[id]
 			chance, toReach, toLose := f.outlook(v, s-at)
 			w.extend(chance, toReach, toLose)
@@ -121,12 +123,13 @@ func (f *forecast) outlook(v *viewer, distance segment) (chance, toReach, toLose
 	return chance, ticks(p.toReach), ticks(p.toLose)
 }
 
-// larger is max without its care for NaN, which costs several instructions.
+// larger is max without its care for NaN, which costs several instructions. On the bits it needs no branch.
 func larger(a, b float64) float64 {
+	most, other := math.Float64bits(b), math.Float64bits(a)
 	if a > b {
-		return a
+		most = other
 	}
-	return b
+	return math.Float64frombits(most)
 }
 
 // awaitOpening ends a wait with the viewers who have yet to begin the title.

@@ -6,6 +6,7 @@ import "unsafe"
 
 const (
 	hugePage = 2 << 20
+	line     = 64 // bytes that the processor loads at once
 	// Smaller arrays stay in the processor's own caches unaided.
 	worthPrefetching = 64 << 10
 )
@@ -13,7 +14,7 @@ const (
 // Make allocates n zero values, on huge pages where the system has them.
 func Make[T any](n int) []T {
 	values := make([]T, n)
-	if bytes := Bytes(values); len(bytes) >= hugePage {
+	if bytes := Bytes(values); len(bytes) >= hugePage/8 {
 		adviseHugePages(bytes)
 	}
 	return values
@@ -103,6 +104,16 @@ func PrefetchIn[T any, I ~uint32](values []T, indices []I) {
 		prefetch(unsafe.Pointer(&values[0]), 8*unsafe.Sizeof(values[0]), unsafe.Pointer(&indices[0]), len(indices))
 	}
 }
+
+// PrefetchFrom starts loading count elements from one on, which need not exist. The processor does
+// that by itself for a quick walk through an array, but loses track of a slow one among other reads.
+func PrefetchFrom[T any](values []T, from, count int) {
+	if size := unsafe.Sizeof(values[0]); from < len(values) {
+		prefetch(unsafe.Pointer(&values[from]), 8*line, unsafe.Pointer(&counting), min(int((uintptr(count)*size+line-1)/line), len(counting)))
+	}
+}
+
+var counting = [...]uint32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
 
 // Bits is a set of small integers.
 type Bits []uint64

@@ -166,7 +166,10 @@ func (r *replay) chargeOrigin(bytes int64) {
 func (r *replay) pause(i int) {
 	const stride = 16
 	if i >= r.prefetchAt {
-		segments := r.cache.block.Segments
+		block := r.cache.block
+		segments := block.Segments
+		flat.PrefetchFrom(block.Times, i+2*stride, stride)
+		flat.PrefetchFrom(block.Viewers, i+2*stride, stride)
 		flat.Prefetch(&r.cache.state, segments[min(i+2*stride, len(segments)):min(i+3*stride, len(segments))])
 		r.prefetchAt = i + stride
 	}
