@@ -82,6 +82,21 @@ type queue struct {
 
 func (q *queue) len() int { return q.tail - q.head }
 
+// loadAhead is called before each pop. It starts reading both ends of the queue, and the states of the segments soon to be popped.
+func (q *queue) loadAhead(states *flat.Prefetcher) {
+	if q.head%stride == 0 {
+		q.loadStride(states)
+	}
+}
+
+func (q *queue) loadStride(states *flat.Prefetcher) {
+	loadStride(states, q.segments[:q.tail], q.head)
+	flat.PrefetchFrom(q.segments, q.head+3*stride, stride)
+	flat.PrefetchFrom(q.sizes, q.head+2*stride, stride)
+	flat.PrefetchFrom(q.segments, q.tail+2*stride, stride)
+	flat.PrefetchFrom(q.sizes, q.tail+2*stride, stride)
+}
+
 // push needs room.
 func (q *queue) push(s policies.Segment, size uint32) {
 	q.segments[q.tail], q.sizes[q.tail] = s, size

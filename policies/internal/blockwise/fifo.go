@@ -21,7 +21,7 @@ func (p *FIFO) PlayBlock(b *policies.Block) {
 		for c := range each(stored) {
 			cache, q := &b.Caches[c], &p.queues[c]
 			for !cache.Fits(size) {
-				loadAhead(&p.prefetcher, q.segments, q.head)
+				q.loadAhead(&p.prefetcher)
 				victim, bytes := q.pop()
 				holders[victim] &^= 1 << c
 				cache.Evict(bytes)

@@ -74,7 +74,7 @@ func (p *LFU) rank(entry lfuEntry) order.Rank {
 
 func (p *LFU) victim(own *lfuCache) lfuEntry {
 	for fresh := &own.fresh; fresh.len() > 0; {
-		loadAhead(&p.prefetcher, fresh.segments[:fresh.tail], fresh.head)
+		fresh.loadAhead(&p.prefetcher)
 		oldest := lfuEntry{before: own.before[fresh.head]}
 		oldest.segment, oldest.size = fresh.pop()
 		rank := p.rank(oldest)

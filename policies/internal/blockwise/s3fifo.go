@@ -89,7 +89,7 @@ func (p *S3FIFO) PlayBlock(b *policies.Block) {
 func (p *S3FIFO) advanceSmall(c int, cache *policies.Tally) {
 	c &= 7
 	own := &p.caches[c]
-	loadAhead(&p.prefetcher, own.small.segments, own.small.head)
+	own.small.loadAhead(&p.prefetcher)
 	oldest, size := own.small.pop()
 	own.smallBytes -= int64(size)
 	state := p.states[oldest]
@@ -104,7 +104,7 @@ func (p *S3FIFO) advanceSmall(c int, cache *policies.Tally) {
 	own.ghosts.makeRoom()
 	own.ghosts.push(oldest, size)
 	for own.ghostBytes += int64(size); own.ghostBytes > own.mainShare; {
-		loadAhead(&p.prefetcher, own.ghosts.segments, own.ghosts.head)
+		own.ghosts.loadAhead(&p.prefetcher)
 		ghost, bytes := own.ghosts.pop()
 		if p.isStale(c, ghost) {
 			p.dropStale(c, ghost)
@@ -118,7 +118,7 @@ func (p *S3FIFO) advanceSmall(c int, cache *policies.Tally) {
 func (p *S3FIFO) advanceMain(c int, cache *policies.Tally) {
 	c &= 7
 	main := &p.caches[c].main
-	loadAhead(&p.prefetcher, main.segments, main.head)
+	main.loadAhead(&p.prefetcher)
 	oldest, size := main.pop()
 	state, count := p.states[oldest], (s3Held|s3Hits)<<c
 	// One less than no hits is not held.

@@ -24,7 +24,7 @@ func (p *Sieve) PlayBlock(b *policies.Block) {
 		for c := range each(stored) {
 			cache, passed, ahead := &b.Caches[c], &p.passed[c], &p.ahead[c]
 			for !cache.Fits(size) {
-				loadAhead(&p.prefetcher, ahead.segments, ahead.head)
+				ahead.loadAhead(&p.prefetcher)
 				next, bytes := ahead.pop()
 				if state := &states[next]; state.visited>>c&1 != 0 {
 					state.visited &^= 1 << c
