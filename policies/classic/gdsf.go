@@ -28,6 +28,7 @@ type gdsf struct {
 type gdsfState struct {
 	rank     order.Rank // the worth, then the latest access
 	accesses int64
+	_        int64 // so that none straddles two lines of memory
 }
 
 func (p *gdsf) rank(s segment) order.Rank { return p.states[s].rank }
@@ -36,7 +37,7 @@ func (p *gdsf) Hit(s segment) { p.use(s, p.states[s].accesses+1) }
 
 func (p *gdsf) use(s segment, accesses int64) order.Rank {
 	rank := order.FloatRank(p.floor+float64(accesses)*1e6/float64(p.cache.Size(s)), p.cache.Tick())
-	p.states[s] = gdsfState{rank, accesses}
+	p.states[s] = gdsfState{rank: rank, accesses: accesses}
 	return rank
 }
 

@@ -26,21 +26,22 @@ type ladder struct {
 	spare    uint32
 	// unfiled belongs in buckets. It is a buffer for sorting too.
 	unfiled []order.Entry
+	victims [mostSorted]segment
 	states  *flat.Prefetcher
 }
 
 const (
 	digitBits, digitsInWord = 6, 11
 	ladderLevels            = 2 * digitsInWord
-	chunkEntries            = 16
+	chunkEntries            = 32
 )
 
 // bucket is a chain of chunks, all full but the first.
 type bucket struct{ first, count uint32 }
 
 type chunk struct {
-	entries [chunkEntries]order.Entry
 	next    uint32
+	entries [chunkEntries]order.Entry
 }
 
 func newLadder(cache *policies.Cache) *ladder {
@@ -128,34 +129,32 @@ func (l *ladder) pop(current func(segment) order.Rank) order.Entry {
 	}
 }
 
-// descend empties the lowest bucket: into ready if it is small, and otherwise, but for its least, into lower levels.
+// descend fills ready from the lowest buckets. If the first is too large to sort, it is spread over lower levels, but for its least.
 func (l *ladder) descend() {
 	l.fileAll()
-	b := l.takeLowest()
-	if b.count > mostSorted {
-		l.limit = l.chunks[b.first].entries[0].Rank
-		for index, count := b.first, b.inFirst(); index != 0; index, count = l.chunks[index].next, chunkEntries {
-			for _, entry := range l.chunks[index].entries[:count] {
-				if entry.Less(l.limit) {
-					l.limit = entry.Rank
-				}
-			}
-		}
-		l.scatter(b)
+	if l.lowest().count > mostSorted {
+		l.scatter(l.takeLowest())
 		return
 	}
 	unsorted := l.unfiled
-	for index, count := b.first, b.inFirst(); index != 0; index, count = l.release(index), chunkEntries {
-		unsorted = append(unsorted, l.chunks[index].entries[:count]...)
+	for level := l.levels & -l.levels; l.levels&level != 0 && len(unsorted) < mostSorted/4 && len(unsorted)+int(l.lowest().count) <= mostSorted; {
+		b := l.takeLowest()
+		for index, count := b.first, b.inFirst(); index != 0; index, count = l.release(index), chunkEntries {
+			unsorted = append(unsorted, l.chunks[index].entries[:count]...)
+		}
 	}
-	var victims [mostSorted]segment
 	for i, entry := range unsorted {
-		victims[i] = entry.Segment
+		l.victims[i] = entry.Segment
 	}
-	flat.Prefetch(l.states, victims[:b.count])
+	flat.Prefetch(l.states, l.victims[:len(unsorted)])
 	l.ready = flat.Resize(l.ready, len(unsorted))
 	sortFalling(l.ready, unsorted)
 	l.limit = l.ready[0].Rank
+}
+
+func (l *ladder) lowest() bucket {
+	level := bits.TrailingZeros32(l.levels)
+	return l.buckets[level][bits.TrailingZeros64(l.occupied[level])]
 }
 
 func (b bucket) inFirst() uint32 { return (b.count-1)%chunkEntries + 1 }
@@ -171,6 +170,15 @@ func (l *ladder) takeLowest() (b bucket) {
 }
 
 func (l *ladder) scatter(b bucket) {
+	l.limit = l.chunks[b.first].entries[0].Rank
+	for index, count := b.first, b.inFirst(); index != 0; index, count = l.chunks[index].next, chunkEntries {
+		flat.PrefetchFrom(l.chunks, int(l.chunks[index].next), 1)
+		for _, entry := range l.chunks[index].entries[:count] {
+			if entry.Less(l.limit) {
+				l.limit = entry.Rank
+			}
+		}
+	}
 	for index, count := b.first, b.inFirst(); index != 0; index, count = l.release(index), chunkEntries {
 		entries := l.chunks[index].entries // a copy, since the chunks may move
 		l.file(entries[:count])

@@ -26,6 +26,7 @@ type lfuda struct {
 type lfudaState struct {
 	rank     order.Rank // the worth, then the latest access
 	accesses uint64
+	_        uint64 // so that none straddles two lines of memory
 }
 
 func (p *lfuda) Hit(s segment) {
