@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/streamreplay/replay/internal/base/flat"
 	"github.com/streamreplay/replay/internal/base/units"
 	"github.com/streamreplay/replay/internal/engine/rows"
 	"github.com/streamreplay/replay/internal/engine/tape"
@@ -14,6 +15,7 @@ import (
 // Placement is a server's rules for each of a trace's objects.
 type Placement struct {
 	spec     Spec
+	model    *Model
 	origin   *Traffic
 	allRules []rules
 	// ofObject indexes allRules. It is nil where all objects have the first.
@@ -22,7 +24,7 @@ type Placement struct {
 
 // Place finds each object's location.
 func (t *Traffic) Place(spec Spec) (*Placement, error) {
-	p := &Placement{spec: spec, origin: t, allRules: spec.allRules()}
+	p := &Placement{spec: spec, model: spec.Model(), origin: t, allRules: spec.allRules()}
 	for i := range p.allRules {
 		r := &p.allRules[i]
 		if r.slice > 0 {
@@ -73,7 +75,8 @@ func (p *Placement) Segmenting() tape.Segmenting {
 type Layout struct {
 	*Placement
 	Catalog    *tape.Catalog
-	locationOf []uint8 // by segment
+	locationOf []uint8   // by segment
+	whole      flat.Bits // the segments that are all of their objects; nil if all are
 	// spaces is the catalogue as a policy sees it, with the overheads.
 	spaces func() *tape.Catalog
 }
@@ -85,6 +88,14 @@ func (p *Placement) On(content *tape.Catalog) *Layout {
 		l.locationOf = make([]uint8, len(content.Sizes))
 		for s := range l.locationOf {
 			l.locationOf[s] = p.ofObject[content.ObjectOf(segment(s))]
+		}
+	}
+	if !content.Uncut() {
+		l.whole = flat.NewBits(len(content.Sizes))
+		for object, size := range content.Objects.Size {
+			if first := content.FirstOfObject(int64(object)); content.Sizes[first] == size {
+				l.whole.Set(uint32(first))
+			}
 		}
 	}
 	l.spaces = sync.OnceValue(func() *tape.Catalog { return content.Resized(l.space) })
@@ -111,7 +122,7 @@ func (l *Layout) withoutHeaders(bytes int64, ask *tape.Ask) int64 {
 
 // space returns what a segment takes of the cache.
 func (l *Layout) space(s segment) int64 {
-	if own := l.spec.Model().space; own != nil {
+	if own := l.model.space; own != nil {
 		return own(l.body(s))
 	}
 	r := &l.allRules[0]
@@ -119,8 +130,7 @@ func (l *Layout) space(s segment) int64 {
 }
 
 func (l *Layout) isWholeObject(s segment) bool {
-	c := l.Catalog
-	return c.Uncut() || int(s) >= len(c.Sizes) || c.Sizes[s] == c.Objects.Size[c.ObjectOf(s)]
+	return l.whole == nil || int(s) >= len(l.Catalog.Sizes) || l.whole.Has(uint32(s))
 }
 
 // offsetOf returns where a segment starts in its object.

@@ -6,7 +6,6 @@ package server
 import (
 	"context"
 	"errors"
-	"math"
 	"time"
 
 	"github.com/streamreplay/replay/internal/base/flat"
@@ -34,6 +33,9 @@ type Settings struct {
 	Progress func(rows int64)
 }
 
+// stride is how many reads of memory are started at once.
+const stride = 16
+
 type requestID int32
 
 // request is one segment that a client or an edge wants, and then the fetch that brings it.
@@ -56,21 +58,6 @@ type request struct {
 	version uint32
 }
 
-type eventKind uint8
-
-const (
-	arrival eventKind = iota
-	lookAgain
-	keeperRound
-	expiry
-)
-
-type event struct {
-	request requestID
-	tier    uint16
-	kind    eventKind
-}
-
 // replay is one cell under way.
 type replay struct {
 	settings *Settings
@@ -82,7 +69,7 @@ type replay struct {
 	phase int64
 
 	// Expiries are many and far off, so they are kept out of the way of the rest.
-	agenda, expiries flat.Agenda[event]
+	agenda, expiries agenda
 	// nextDue is no later than the first of either.
 	nextDue, events int64
 	requests        []*request // by id, from 1
@@ -141,7 +128,7 @@ func Replay(ctx context.Context, t *tape.Tape, settings Settings) (Outcome, erro
 		return Outcome{}, err
 	}
 	for len(r.spare) < len(r.requests)-1 {
-		r.advance(r.agenda[0].Time)
+		r.advance(r.agenda.firstTime())
 	}
 	return r.outcome(), nil
 }
@@ -164,8 +151,11 @@ func (r *replay) settleAll(atOnce bool) {
 }
 
 func (r *replay) schedule(time int64, e event) {
-	r.events++
-	r.agenda.Push(flat.Due[event]{Time: time, Order: r.events, Item: e})
+	on := &r.agenda
+	if r.events++; e.kind == expiry {
+		on = &r.expiries
+	}
+	on.push(due{Time: time, Order: r.events, Item: e})
 	r.nextDue = min(r.nextDue, time)
 }
 
@@ -179,18 +169,15 @@ func (r *replay) advance(to int64) {
 
 func (r *replay) catchUpTo(to int64) {
 	for {
-		next := &r.agenda
-		if len(r.expiries) > 0 && (len(r.agenda) == 0 || r.expiries[0].Time < r.agenda[0].Time) {
-			next = &r.expiries
-		}
-		if r.nextDue = math.MaxInt64; len(*next) > 0 {
-			r.nextDue = (*next)[0].Time
+		next, expiresAt := &r.agenda, r.expiries.firstTime()
+		if r.nextDue = next.firstTime(); expiresAt < r.nextDue {
+			next, r.nextDue = &r.expiries, expiresAt
 		}
 		if r.nextDue > to {
 			return
 		}
 		r.now = max(r.now, r.nextDue)
-		r.happen(next.Pop().Item)
+		r.happen(next.pop())
 		r.serveReady()
 	}
 }
@@ -256,7 +243,6 @@ func (r *replay) finish(done *request, isHit bool, source *request) {
 }
 
 func (r *replay) playBlock(block *tape.Block) error {
-	const stride = 16
 	began := time.Now()
 	if !r.rehearsing {
 		r.counts.Requests += block.Scored.Requests
@@ -268,6 +254,8 @@ func (r *replay) playBlock(block *tape.Block) error {
 	for i, s := range block.Segments {
 		if i%stride == 0 {
 			coming := block.Segments[min(i+stride, len(block.Segments)):min(i+2*stride, len(block.Segments))]
+			flat.PrefetchFrom(block.Times, i+2*stride, stride)
+			flat.PrefetchFrom(block.Asks, i+stride, stride)
 			if flat.Prefetch(&r.edges[0].ahead, coming); r.edges[0].policy != nil {
 				r.edges[0].policy.Prefetch(coming)
 			}

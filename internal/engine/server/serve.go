@@ -222,7 +222,7 @@ func (t *tier) whole(r *request) int64 {
 
 // isSlice reports whether the server asks for all of a segment, whatever range the client gave.
 func (t *tier) isSlice(s segment) bool {
-	return t.spec.IsNamed() && (t.rulesOf(s).slice > 0 || !t.isWholeObject(s))
+	return t.model.keeper != nil && (t.rulesOf(s).slice > 0 || !t.isWholeObject(s))
 }
 
 // asked returns what comes back when a request is passed on as it is.
@@ -266,7 +266,7 @@ func (t *tier) send(r *request, e *entry, body int64, why Reason) {
 	if r.Flags&tape.Scored != 0 {
 		t.counts.chargeOrigin(body, why)
 	}
-	toHeaders, toEnd := t.traffic.fetchTimes(r, t.isWholeObject(r.segment))
+	toHeaders, toEnd := t.traffic.fetchTimes(r, r.FetchTime > 1 && t.isWholeObject(r.segment))
 	if t.rules[0].timeless {
 		r.Flags, toHeaders, toEnd = r.Flags|instant, 0, 0
 	}

@@ -76,21 +76,20 @@ type tier struct {
 	// held is the space that the keeper accounts for, in that many segments.
 	held, segments int64
 	// entries has the catalogue's segments, then the strangers.
-	entries []entry
-	keeper  keeper
-	policy  *proxy.Driver // nil under the server's own eviction
-	shield  *tier
-	index   uint16 // in tiers
-	// expiring has the segments to look at again, by the tick at which to.
-	expiring         map[int64]*[]segment
+	entries          []entry
+	keeper           keeper
+	policy           *proxy.Driver // nil under the server's own eviction
+	shield           *tier
+	index            uint16 // in tiers
+	expiring         timetable
 	isEdge, wasAsked bool
 	ahead            flat.Prefetcher
 }
 
 func (r *replay) newTier(settings *Tier) *tier {
-	layout, model := settings.Layout, settings.Layout.spec.Model()
+	layout, model := settings.Layout, settings.Layout.model
 	t := &tier{replay: r, Layout: layout, rules: layout.allRules, capacity: max(0, settings.Capacity-model.reserved), keeper: bystander{}}
-	t.index, t.expiring = uint16(len(r.tiers)), map[int64]*[]segment{}
+	t.index, t.expiring.byTick = uint16(len(r.tiers)), map[int64]*expiring{}
 	t.entries = flat.Make[entry](len(layout.Catalog.Sizes) + int(r.traffic.summary.Strangers))
 	flat.Track(&t.ahead, t.entries)
 	flat.Track(&t.ahead, layout.Catalog.Sizes)
@@ -210,13 +209,9 @@ func (t *tier) time(s segment, e *entry) {
 		t.drop(s, Expired)
 	default:
 		e.state |= timed
-		tick := roundUp(at, expiryTick)
-		if t.expiring[tick] == nil {
-			t.expiring[tick] = new([]segment)
-			t.expiries.Push(flat.Due[event]{Time: tick, Item: event{kind: expiry, tier: t.index}})
-			t.nextDue = min(t.nextDue, tick)
+		if tick := roundUp(at, expiryTick); t.expiring.add(tick, s) {
+			t.schedule(tick, event{kind: expiry, tier: t.index})
 		}
-		*t.expiring[tick] = append(*t.expiring[tick], s)
 	}
 }
 
@@ -224,12 +219,14 @@ func (t *tier) time(s segment, e *entry) {
 const expiryTick = second / 4
 
 func (t *tier) expire(tick int64) {
-	due := *t.expiring[tick]
-	delete(t.expiring, tick)
-	flat.Prefetch(&t.ahead, due[:min(len(due), 256)])
-	for _, s := range due {
+	list := t.expiring.take(tick)
+	for i, s := range list.segments {
+		if i%stride == 0 {
+			flat.Prefetch(&t.ahead, list.segments[i:min(i+2*stride, len(list.segments))])
+		}
 		t.time(s, &t.entries[s])
 	}
+	t.expiring.spare = append(t.expiring.spare, list)
 }
 
 // settle books what the policy has just done, and fetches what it stored unasked.
