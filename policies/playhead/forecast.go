@@ -73,6 +73,14 @@ func (f *forecast) filmOf(s segment) film {
 	return film{title, first, end}
 }
 
+// firstOf is filmOf(s).first. For a piece that has been accessed, it reads only memory that was used lately.
+func (f *forecast) firstOf(s segment) segment {
+	if f.records[s].isPiece {
+		return f.titles[f.audience.spots[s].title].first
+	}
+	return f.filmOf(s).first
+}
+
 func (f *forecast) reuseOf(h *record) *reuse {
 	if h.isPiece {
 		return f.surprises
@@ -163,7 +171,7 @@ func (f *forecast) access(s segment) (_ *viewer, left stretch) {
 	}
 	for short, unread, ok := f.cache.NextShortfall(); ok; short, unread, ok = f.cache.NextShortfall() {
 		size := f.cache.FullSize(short)
-		f.unread.add(f.unread.like(size, short-f.filmOf(short).first), 0, float64(unread)/float64(size))
+		f.unread.add(f.unread.like(size, short-f.firstOf(short)), 0, float64(unread)/float64(size))
 	}
 	id := seatOf(f.cache.Viewer())
 	v := f.audience.find(id)

@@ -51,7 +51,7 @@ func (p *playhead) turnHand() {
 func (p *playhead) skipBefore(s segment) {
 	const longestSkip = 64
 	skip := segment(numeric.Mix(uint64(p.forecast.tick)+uint64(s)) % longestSkip)
-	p.hand = s - min(s-p.forecast.titles[p.forecast.audience.spots[s].title].first, skip)
+	p.hand = s - min(s-p.forecast.firstOf(s), skip)
 	if at, ok := p.forecast.audience.occupied.previous(s, p.hand); ok {
 		p.hand = at + 1
 	}

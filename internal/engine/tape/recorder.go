@@ -18,6 +18,7 @@ type recorder struct {
 	sizes     []int64
 	tracks    Tracks
 	summary   rows.Summary
+	hasRanges bool // or else no size need be looked up
 	block     Block
 	failure   error
 	schedule  schedule
@@ -45,6 +46,7 @@ type row struct {
 
 func newRecorder(ctx context.Context, t *Tape) *recorder {
 	r := &recorder{ctx: ctx, tape: t, sizes: t.Catalog.Sizes, tracks: t.options.Tracks, summary: t.set.Summary(), firstScored: math.MaxInt64}
+	r.hasRanges = !r.summary.WholeObjects()
 	r.schedule, r.windowEnd = newSchedule(), cmp.Or(t.options.Window, math.MaxInt64)
 	if r.tracks&Viewers != 0 {
 		r.audience = &audience{objects: t.Catalog.Objects}
@@ -385,7 +387,7 @@ func (r *recorder) access(p *playback, time, bytes int64) {
 	if p.scored {
 		b.Scored.Accesses++
 		b.Scored.Bytes += bytes
-		if bytes != p.stepBytes && bytes != r.sizes[p.segment] {
+		if bytes != p.stepBytes && r.hasRanges && bytes != r.sizes[p.segment] {
 			b.Parts = append(b.Parts, Part{int32(len(b.Segments)), bytes})
 		}
 	}
