@@ -2,6 +2,7 @@ package harness
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/streamreplay/replay/internal/engine/proxy"
@@ -11,11 +12,9 @@ import (
 // batch is the jobs that a worker takes at once: one, or the sizes that a policy plays together, from the smallest.
 type batch []*job
 
-func (j *job) takesBlocks() bool { return j.deployment == nil && j.settings.TakesBlocks() }
-
 // sizesAtOnce is how many jobs like this one can share a pass over the tape.
 func (j *job) sizesAtOnce() int {
-	if !j.takesBlocks() {
+	if j.deployment != nil || !j.settings.PlaysTogether() {
 		return 1
 	}
 	return min(j.spec.Definition.SizesAtOnce, proxy.MostCaches)
@@ -39,10 +38,14 @@ func (r *reel) batches(workers int, memoryEach int64) (all []batch) {
 			indexOf[key], alike = len(alike), append(alike, []*job{j})
 		}
 	}
+	var total float64
+	for _, jobs := range alike {
+		total += batch(jobs).time()
+	}
 	for _, jobs := range alike {
 		slices.SortStableFunc(jobs, func(a, b *job) int { return cmp.Compare(a.settings.Capacity, b.settings.Capacity) })
 		// Sizes are split up rather than leave workers idle, and dealt out so that each batch has small and large.
-		passes := max((len(jobs)-1)/jobs[0].sizesAtOnce()+1, min(len(jobs), workers/len(alike)))
+		passes := max((len(jobs)-1)/jobs[0].sizesAtOnce()+1, min(len(jobs), int(math.Round(batch(jobs).time()/total*float64(workers)))))
 		dealt := make([]batch, passes)
 		for i, j := range jobs {
 			dealt[i%passes] = append(dealt[i%passes], j)
@@ -73,28 +76,29 @@ func (b batch) memory() (bytes int64) {
 	return bytes
 }
 
-// urgency is a guess at the batch's time, against LRU's. But a ceiling goes first, since no cell
-// can be stored before it; and what sees the future goes last but for the quickest, since it must wait for the whole tape.
+// urgency is mostly the batch's time. But a ceiling goes first, since no cell can be stored before it.
 func (b batch) urgency() float64 {
-	const ceiling, slow, followsViewers, server, plain, furtherSize = 1e6, 20, 8, 3, 2, 0.3
+	if !b[0].isCell() {
+		return math.Inf(1)
+	}
+	return b.time()
+}
+
+// time is a guess, against LRU's. What sees the future is put low, to start late, since it must wait for the whole tape.
+func (b batch) time() float64 {
+	const slow, followsViewers, server, plain, furtherSize = 20, 8, 3, 2, 0.4
 	j := b[0]
-	definition, time := j.spec.Definition, 0.0
+	definition, time := j.spec.Definition, float64(plain)
 	switch {
-	case !j.isCell():
-		return ceiling
 	case definition.Slow:
 		time = slow
 	case definition.Needs&(policies.Viewers|policies.PartialSegments) != 0:
 		time = followsViewers
-	case j.sizesAtOnce() > 1:
-		time = 1 + furtherSize*float64(len(b)-1)
-	case definition.Offline():
+	case j.sizesAtOnce() > 1, definition.Offline(), !j.isCell():
 		time = 1
-	default:
-		time = plain
 	}
 	if j.deployment != nil {
 		time += server
 	}
-	return time
+	return time * (1 + furtherSize*float64(len(b)-1))
 }

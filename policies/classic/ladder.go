@@ -130,6 +130,8 @@ func (l *ladder) pop(current func(segment) order.Rank) order.Entry {
 }
 
 // descend fills ready from the lowest buckets. If the first is too large to sort, it is spread over lower levels, but for its least.
+//
+//go:noinline
 func (l *ladder) descend() {
 	l.fileAll()
 	if l.lowest().count > mostSorted {

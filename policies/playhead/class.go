@@ -8,11 +8,6 @@ type class struct {
 	// A leaf's things are in one group of uses, which has this middle.
 	useGroup   int
 	middleUses float64
-	// A leaf that a study finds unoccupied sleeps until it is next entered.
-	awake, occupied bool
-	// worths are for the start of each band. Only leaves have worths and tallies.
-	worths  [bands]bandWorth
-	tallies [bands]tally
 	// runs are the stretches of age after which it may be best to give up, the oldest first.
 	runs []run
 	// news covers the time since the latest study, and evidence all time, fading.
@@ -23,7 +18,9 @@ type class struct {
 	level               level
 }
 
-// bandWorth is a class's worth at one age.
+// worths are a leaf's, for the start of each band.
+type worths [bands]bandWorth
+
 type bandWorth struct {
 	typical float32
 	// rise is how much more the next band's is, if any.
@@ -32,45 +29,7 @@ type bandWorth struct {
 	perUse float32
 }
 
-// tally counts the waits, ended or not, whose age is in one band.
-type tally struct {
-	waits int64
-	// within sums how far into the band they are.
-	within int64
-	hits   float64
-	// The waits under way at the latest study, whose time so far is accounted for.
-	openWaits, openWithin int64
-}
-
 type evidence struct{ hits, time float64 }
-
-// end notes a wait that ended in a share of a hit, and returns its band.
-func (c *class) end(age int64, share float64) (band int) {
-	band = bandOf(age)
-	t := &c.tallies[band]
-	t.waits, t.within, t.hits = t.waits+1, t.within+age-bandStarts[band], t.hits+share
-	return band
-}
-
-// countWaiting notes, in a study, a wait that has not ended.
-func (c *class) countWaiting(age int64) {
-	band := bandOf(age)
-	t := &c.tallies[band]
-	c.occupied = true
-	t.openWaits, t.openWithin = t.openWaits+1, t.openWithin+age-bandStarts[band]
-}
-
-// closeTallies turns a leaf's tallies into news.
-func (c *class) closeTallies(oldest int) {
-	var older int64
-	for band := oldest; band >= 0; band-- {
-		t := &c.tallies[band]
-		waits, within := t.waits+t.openWaits, t.within+t.openWithin
-		c.news[band] = evidence{t.hits, float64(float64(older)*bandWidth(band)) + float64(within) + float64(t.hits/2)}
-		older += waits
-		*t = tally{waits: -t.openWaits, within: -t.openWithin}
-	}
-}
 
 // absorb adds the news to the fading evidence, and passes it on to the parent.
 func (c *class) absorb(parent *class, oldest int, fading float64, merit *merit) {
@@ -128,7 +87,7 @@ func (r run) then(next run) run {
 // takes in the next run for as long as that raises its ratio.
 //
 // Little is known of ages near that of the trace itself, so hope is added to their hazards.
-func (c *class) setWorths(last int, traceAge, hope float64, steady *steady) {
+func (c *class) setWorths(worths *worths, last int, traceAge, hope float64, steady *steady) {
 	later := c.runs[:0]
 	for band := last; band >= 0; band-- {
 		age := float64(bandStarts[band+1])
@@ -144,14 +103,14 @@ func (c *class) setWorths(last int, traceAge, hope float64, steady *steady) {
 		}
 		later = append(later, r)
 		at := bandWorth{typical: float32(r.chance / r.time), perUse: float32((1 - belief) * steady.perUse / hazard)}
-		if band < last && c.worths[band+1].typical > at.typical {
-			at.rise = c.worths[band+1].typical - at.typical
+		if band < last && worths[band+1].typical > at.typical {
+			at.rise = worths[band+1].typical - at.typical
 		}
-		c.worths[band] = at
+		worths[band] = at
 	}
 	c.runs = later
 	for band := last + 1; band < bands; band++ {
-		c.worths[band] = c.worths[last]
+		worths[band] = worths[last]
 	}
 }
 
@@ -163,13 +122,4 @@ func (c *class) worthAfter(fee float64) (best float64) {
 		best = max(best, (r.chance-fee)/r.time)
 	}
 	return best
-}
-
-// worthAt follows a worth that rises through its band, as a likely hit draws
-// near. One that is about to fall holds until the band ends.
-func (c *class) worthAt(age int64, uses uint16) float64 {
-	band := bandOf(age)
-	at := &c.worths[band]
-	worth := float64(at.typical) + float64(float64(at.rise)*(float64(age-bandStarts[band])*inverseWidths[band]))
-	return float64(worth * (1 + float64(float64(at.perUse)*(float64(uses)-c.middleUses))))
 }

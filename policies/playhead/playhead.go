@@ -7,7 +7,10 @@
 // cancels out.
 package playhead
 
-import "github.com/streamreplay/replay/policies"
+import (
+	"github.com/streamreplay/replay/internal/engine/proxy"
+	"github.com/streamreplay/replay/policies"
+)
 
 type segment = policies.Segment
 
@@ -18,8 +21,11 @@ func init() {
 		Source:            "Ours",
 		Needs:             policies.Clock | policies.Viewers,
 		FollowsOnlyVideos: true,
+		SizesAtOnce:       proxy.MostCaches,
 		New: func(cache *policies.Cache, _ policies.Args) policies.Policy {
-			return &playhead{cache: cache, forecast: newForecast(cache), ranking: newRanking(cache)}
+			p := newPlayhead(cache, newScene(cache))
+			p.company = []*playhead{p}
+			return p
 		},
 	})
 }
@@ -38,14 +44,25 @@ type playhead struct {
 	// effort is what the hand has earned and not yet spent.
 	effort    int
 	probation probation
+	// company is all who share the scene, for the first of them, who keeps it up to date. The others have none.
+	company []*playhead
+}
+
+func newPlayhead(cache *policies.Cache, shared *scene) *playhead {
+	return &playhead{cache: cache, forecast: shared.newForecast(), ranking: newRanking(cache)}
+}
+
+// Join makes it a proxy.Leader.
+func (p *playhead) Join(cache *proxy.Cache) proxy.Policy {
+	p.company = append(p.company, newPlayhead((*policies.Cache)(cache), p.forecast.scene))
+	return p.company[len(p.company)-1]
 }
 
 func (p *playhead) Hit(s segment) {
-	h := &p.forecast.records[s]
-	class := h.class
+	f := p.forecast
 	// An object that is as safe as before needs no appraisal.
-	if v := p.access(s); v != nil || h.class != class || p.ranking.gradeOf(s) < p.safe {
-		p.regrade(s, p.settle(s, p.forecast.appraiseFor(v, s)))
+	if p.access(s); f.inHand.viewer != nil || f.records[s].class != f.inHand.classBefore || p.ranking.gradeOf(s) < p.safe {
+		p.regrade(s, p.settle(s, f.appraiseInHand(s)))
 	}
 }
 
@@ -58,8 +75,8 @@ func (p *playhead) regrade(s segment, g grade) {
 }
 
 func (p *playhead) Miss(s segment) {
-	v := p.access(s)
-	if a := p.forecast.appraiseFor(v, s); p.admits(s, a.worth(), p.forecast.bid(v, s, a.worth())) {
+	p.access(s)
+	if a := p.forecast.appraiseInHand(s); p.admits(s, a.worth(), p.forecast.bid(s, a.worth())) {
 		settled := p.settle(s, a) // first, since it may move any segment that the cache holds
 		p.cache.Store(s)
 		p.ranking.add(s, settled)
@@ -79,24 +96,33 @@ func (p *playhead) admits(s segment, worth, bid float64) bool {
 func (p *playhead) Forget(s segment) { p.ranking.remove(s) }
 
 func (p *playhead) Watch(notice policies.Notice) {
-	switch notice.Kind {
-	case policies.Passed:
+	switch {
+	case notice.Kind == policies.Passed:
 		p.access(notice.To)
-	case policies.Started, policies.Resumed:
-		p.release(p.forecast.leave(notice.Viewer)) // whoever had the number may have stopped out of sight
+	case p.company == nil:
+	case notice.Kind == policies.Started, notice.Kind == policies.Resumed:
+		p.seeOff(notice.Viewer) // whoever had the number may have stopped out of sight
 		p.forecast.arrive(notice.Viewer, notice.To, notice.Kind == policies.Started)
-	case policies.Stopped:
-		p.release(p.forecast.leave(notice.Viewer))
+	case notice.Kind == policies.Stopped:
+		p.seeOff(notice.Viewer)
 	}
 }
 
-// access learns from an access, and returns its viewer, or nil for an object.
-func (p *playhead) access(s segment) *viewer {
-	v, left := p.forecast.access(s)
-	if p.effort += effortPerAccess; left.from < left.end {
+func (p *playhead) seeOff(id policies.Viewer) {
+	left := p.forecast.leave(id)
+	for _, member := range p.company {
+		member.release(left)
+	}
+}
+
+func (p *playhead) access(s segment) {
+	if p.company != nil {
+		p.forecast.access(s)
+	}
+	p.effort += effortPerAccess
+	if left := p.forecast.inHand.left; left.from < left.end {
 		p.release(left)
 	}
-	return v
 }
 
 // makeRoom evicts segments below a grade until s fits, and reports whether it does.

@@ -12,7 +12,7 @@ type record struct {
 	// gap is a running mean of the bands of the waits between uses, in 256ths.
 	gap     uint16
 	uses    uint16
-	class   uint16 // indexes reuse.classes; 0 before the first use
+	class   uint16 // indexes belief.classes; 0 before the first use
 	isPiece bool
 }
 
@@ -39,9 +39,6 @@ const (
 	levels
 )
 
-// priorMerits say how far each level is believed before it has been tested.
-var priorMerits = [levels]float64{byGap: 1, byUses: 1, leaf: 0.3}
-
 // reuse learns how soon things are used again, by class and by the time since
 // their latest use. It watches everything, held or not, so what the cache
 // chooses to keep cannot bias it. Its clock is the caller's.
@@ -51,12 +48,16 @@ type reuse struct {
 	count   int64 // of seen
 	highest uint32
 
-	classes    []class // a parent comes before its children
+	// beliefs differ only in the share of a hit that each use is worth to them.
+	beliefs []*belief
+	// These number the classes. A parent comes before its children.
 	gapClasses [gapGroups]uint16
 	useClasses [gapGroups][useGroups]uint16
 	leaves     [gapGroups][useGroups][kinds]uint16
-	merits     [levels]merit
-	steady     steady
+	tallies    []tallies // by class
+	hits       []float64 // since the latest study, by class, band and belief
+	// A leaf that a study finds unoccupied sleeps until it is next entered.
+	awake []bool
 
 	// Fading sums of the bytes that were used again, and of those among them that
 	// had waited for much of the trace. They stay 0 unless the caller counts them.
@@ -65,9 +66,15 @@ type reuse struct {
 }
 
 func newReuse(records []record) *reuse {
-	r := &reuse{records: records, seen: flat.NewBits(len(records)), classes: make([]class, 1)}
-	r.estimate()
-	return r
+	return &reuse{records: records, seen: flat.NewBits(len(records)), tallies: make([]tallies, 1), awake: make([]bool, 1)}
+}
+
+// newBelief adds one, before the first use.
+func (r *reuse) newBelief() *belief {
+	b := &belief{reuse: r, classes: make([]class, 1), worths: make([]worths, 1)}
+	b.estimate()
+	r.beliefs = append(r.beliefs, b)
+	return b
 }
 
 // countBytes notes the size of a thing that is about to be used.
@@ -88,8 +95,11 @@ func (r *reuse) hope() float64 {
 	return mostHope * lateness * lateness
 }
 
-// use notes a use that is worth the given share of a hit.
-func (r *reuse) use(id uint32, now int64, share float64, kind int) {
+// wholeHit is the shares of a use that is worth a hit to a reuse's only belief.
+var wholeHit = []float64{1}
+
+// use notes a use, and the share of a hit that it is worth to each belief.
+func (r *reuse) use(id uint32, now int64, shares []float64, kind int) {
 	if now >= r.studyAt {
 		r.study(now)
 	}
@@ -98,7 +108,12 @@ func (r *reuse) use(id uint32, now int64, share float64, kind int) {
 		r.seen.Set(id)
 		r.count, r.highest = r.count+1, max(r.highest, id)
 	} else {
-		band := r.classes[h.class].end(now-h.latest, share)
+		band := bandOf(now - h.latest)
+		r.tallies[h.class][band].ended.add(now-h.latest, band)
+		hits := r.hitsOf(int(h.class), band)
+		for i, share := range shares {
+			hits[i] += share
+		}
 		h.gap = uint16(int32(h.gap) + (int32(band)<<8-int32(h.gap))/int32(min(h.uses, gapsAverage)))
 		gap = 1 + int(h.gap>>8)/bandsPerGap
 	}
@@ -107,24 +122,28 @@ func (r *reuse) use(id uint32, now int64, share float64, kind int) {
 	if h.class = r.leaves[gap][uses][kind]; h.class == 0 {
 		h.class = r.child(&r.leaves[gap][uses][kind], r.child(&r.useClasses[gap][uses], r.child(&r.gapClasses[gap], 0)))
 	}
-	if c := &r.classes[h.class]; !c.awake {
-		c.awake, c.useGroup, c.middleUses = true, uses, float64(bandStarts[uses]+bandStarts[uses+1]-1)/2
-		r.estimateClass(c)
+	if !r.awake[h.class] {
+		r.awake[h.class] = true
+		for _, b := range r.beliefs {
+			b.wake(int(h.class), uses)
+		}
 	}
 }
+
+// hitsOf starts with those of each belief.
+func (r *reuse) hitsOf(class, band int) []float64 { return r.hits[(class*bands+band)*len(r.beliefs):] }
 
 // child returns the class at an index, which it first fills if it is 0.
 func (r *reuse) child(index *uint16, parent uint16) uint16 {
-	if p := &r.classes[parent]; *index == 0 {
-		*index = uint16(len(r.classes))
-		r.classes = append(r.classes, class{parent: parent, level: p.level + 1, hazards: p.hazards, ownHazards: p.hazards})
+	if *index == 0 {
+		*index = uint16(len(r.tallies))
+		r.tallies, r.awake = flat.Append(r.tallies, tallies{}), append(r.awake, false)
+		r.hits = flat.Grow(r.hits, len(r.tallies)*bands*len(r.beliefs))
+		for _, b := range r.beliefs {
+			b.addChild(parent)
+		}
 	}
 	return *index
-}
-
-// worth returns the most hits for each unit of time that holding a thing promises.
-func (r *reuse) worth(h *record, now int64) float64 {
-	return r.classes[h.class].worthAt(now-h.latest, h.uses)
 }
 
 // Studies come often while the trace is young. Each visits every record, so
@@ -142,28 +161,46 @@ func (r *reuse) study(now int64) {
 	for word, members := range r.seen[:r.highest>>6+1] {
 		for ; members != 0; members &= members - 1 {
 			h := &r.records[word<<6+bits.TrailingZeros64(members)]
-			r.classes[h.class].countWaiting(now - h.latest)
+			band := bandOf(now - h.latest)
+			r.tallies[h.class][band].open.add(now-h.latest, band)
 		}
 	}
 	const memory = 2 // evidence fades over this many times the trace's age
 	oldest, fading := bandOf(now), float64(now-r.studiedAt)/float64(memory*now+1)
-	r.steady.fade(fading)
 	r.returned, r.late = r.returned/(1+fading+fading), r.late/(1+fading+fading)
-	for i := len(r.classes) - 1; i >= 0; i-- {
-		c := &r.classes[i]
-		if c.level == leaf {
-			if !c.awake {
-				continue
-			}
-			c.awake, c.occupied = c.occupied, false
-			c.closeTallies(oldest)
-			r.steady.score(c, oldest, traceAgeAt(now))
+	for _, b := range r.beliefs {
+		b.steady.fade(fading)
+	}
+	for class := len(r.tallies) - 1; class >= 0; class-- {
+		if r.awake[class] {
+			r.closeLeaf(class, oldest, now)
+		} else if r.beliefs[0].classes[class].level == leaf {
+			continue
 		}
-		c.absorb(&r.classes[c.parent], oldest, fading, &r.merits[c.level])
+		for _, b := range r.beliefs {
+			c := &b.classes[class]
+			c.absorb(&b.classes[c.parent], oldest, fading, &b.merits[c.level])
+		}
 	}
 	r.studiedAt = now
 	r.studyAt = now + max(shortestStudyGap, min(now/studiesPerAge, longestStudyGap), (r.count-freeRecords)/recordsPerUse)
-	r.estimate()
+	for _, b := range r.beliefs {
+		b.estimate()
+	}
+}
+
+// closeLeaf turns a leaf's tallies into news.
+func (r *reuse) closeLeaf(class, oldest int, now int64) {
+	times, occupied := r.tallies[class].close(oldest)
+	r.awake[class] = occupied
+	for i, b := range r.beliefs {
+		c := &b.classes[class]
+		for band, time := range times[:oldest+1] {
+			hits := &r.hitsOf(class, band)[i]
+			c.news[band], *hits = evidence{*hits, time + float64(*hits/2)}, 0
+		}
+		b.steady.score(c, oldest, traceAgeAt(now))
+	}
 }
 
 // traceAgeAt is never 0, so that it can divide.
@@ -173,25 +210,4 @@ func traceAgeAt(now int64) float64 { return float64(now + shortestStudyGap) }
 func (r *reuse) lastBand() int {
 	const lookahead = 4
 	return min(bandOf(r.studiedAt+shortestStudyGap)+lookahead, bands-1)
-}
-
-func (r *reuse) estimate() {
-	const priorHits = 50
-	last := r.lastBand()
-	for l := byGap; l < levels; l++ {
-		r.merits[l].weigh(last, everywhere(priorMerits[l]), priorHits)
-	}
-	r.steady.estimate(last, traceAgeAt(r.studiedAt))
-	r.classes[0].estimateAlone(last)
-	for i := 1; i < len(r.classes); i++ {
-		if c := &r.classes[i]; c.level != leaf || c.awake {
-			r.estimateClass(c)
-		}
-	}
-}
-
-func (r *reuse) estimateClass(c *class) {
-	if c.estimateFromParent(&r.classes[c.parent], r.lastBand(), &r.merits[c.level]); c.level == leaf {
-		c.setWorths(r.lastBand(), traceAgeAt(r.studiedAt), r.hope(), &r.steady)
-	}
 }

@@ -14,13 +14,13 @@ import (
 	"github.com/streamreplay/replay/trace"
 )
 
-// checkBlocks holds a policies.BlockPolicy to its own Hit and Miss: every figure must be the
+// checkBlocks holds a policy with SizesAtOnce to its own Hit and Miss in one cache: every figure must be the
 // same, in every window, with the sizes played together and each alone.
 func checkBlocks(ctx context.Context, spec policies.Spec, workloads []workload) error {
-	if is, err := implements[policies.BlockPolicy](ctx, spec); err != nil || !is {
-		return err
-	}
 	if spec.Definition.SizesAtOnce == 0 {
+		if is, err := implements[policies.BlockPolicy](ctx, spec); err != nil || !is {
+			return err
+		}
 		return fmt.Errorf("%s has PlayBlock, but would never be given a block; set SizesAtOnce in its Definition", spec.Text)
 	}
 	var failures []error

@@ -105,14 +105,14 @@ func PlayChecked(b *Block, policy Policy) {
 	b.lead.playWhole(policy, b.from, b.from+len(b.Segments))
 }
 
-// TakesBlocks reports whether a BlockPolicy would be given blocks in this cell.
-func (s *Settings) TakesBlocks() bool {
-	return s.Blocks && !s.OnlyPassed && !s.Thins && !s.Places && s.Tracks&^tape.Times == 0
+// takesBlocks reports whether a BlockPolicy would be given blocks in this cell.
+func (s *Settings) takesBlocks() bool {
+	return s.PlaysTogether() && !s.OnlyPassed && s.Tracks&^tape.Times == 0
 }
 
 func (c *Cache) blockPolicy(policy Policy) BlockPolicy {
 	player, _ := policy.(BlockPolicy)
-	if _, checked := policy.(CheckedBlockPolicy); !c.settings.TakesBlocks() || c.narrow == nil && !checked {
+	if _, checked := policy.(CheckedBlockPolicy); !c.settings.takesBlocks() || c.narrow == nil && !checked {
 		return nil
 	}
 	return player

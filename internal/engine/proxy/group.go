@@ -7,8 +7,8 @@ import (
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
-// group is the cells that one policy value plays in one pass over the tape. There is
-// only one, unless the policy takes blocks. The first has the policy and its Cache.
+// group is the cells that are played in one pass over the tape. There is only one, unless the
+// policy is a Leader, or takes blocks; then only the first has a policy, and a whole Cache.
 type group struct {
 	cells    []*replay
 	player   BlockPolicy // nil if the policy is told of one access at a time
@@ -26,8 +26,8 @@ func Replay(ctx context.Context, t *tape.Tape, settings Settings, build func(*Ca
 }
 
 // ReplayTogether is Replay for up to MostCaches cells that differ only in capacity, which
-// must not fall from one to the next. If the policy takes blocks, it must be able to play
-// that many at once, and they share the time equally. If not, they are played in turn.
+// must not fall from one to the next. If the policy takes blocks or is a Leader, it must be able
+// to play that many at once, and they share the time equally. If not, they are played in turn.
 func ReplayTogether(ctx context.Context, t *tape.Tape, cells []Settings, build func(*Cache) Policy) (outcomes []Outcome, _ error) {
 	for len(outcomes) < len(cells) {
 		more, err := replayFirst(ctx, t, cells[len(outcomes):], build)
@@ -46,9 +46,14 @@ func replayFirst(ctx context.Context, t *tape.Tape, cells []Settings, build func
 	defer lead.cache.end()
 	lead.hire(build)
 	g := &group{cells: []*replay{lead}, player: lead.cache.blockPolicy(lead.policy)}
-	for i := 1; g.player != nil && i < len(cells); i++ {
-		settings := cells[i].linked()
-		g.cells = append(g.cells, newReplay(t, &Cache{capacity: settings.Capacity, free: settings.Capacity, leastFree: settings.Capacity, settings: settings}))
+	for _, further := range cells[1:] {
+		settings := further.linked()
+		if g.player != nil {
+			g.cells = append(g.cells, newReplay(t, &Cache{capacity: settings.Capacity, free: settings.Capacity, leastFree: settings.Capacity, settings: settings}))
+		} else if leader, leads := lead.policy.(Leader); leads && settings.PlaysTogether() {
+			g.cells = append(g.cells, newReplay(t, newCache(t.Catalog, settings)))
+			g.cells[len(g.cells)-1].hire(leader.Join)
+		}
 	}
 	g.share(time.Since(began))
 	if err := g.play(ctx, t); err != nil {
@@ -143,8 +148,14 @@ func (g *group) playRun(from, to int) {
 		g.playTogether(from, to)
 	case lead.graded != nil:
 		lead.graded.play(from, to)
-	default:
+	case len(g.cells) == 1:
 		lead.playWhole(lead.policy, from, to)
+	default:
+		for i := from; i < to; i++ {
+			for _, r := range g.cells {
+				r.playWhole(r.policy, i, i+1)
+			}
+		}
 	}
 	for _, r := range g.cells {
 		r.settle(r.scoring)

@@ -26,6 +26,13 @@ type Finisher interface{ Finish() }
 // Forgetter is policies.Forgetter.
 type Forgetter interface{ Forget(Segment) }
 
+// Leader is a policy whose caches of several sizes share what they learn from the trace. Each
+// access goes to all of them in turn, and each notice too; the leader always comes first.
+type Leader interface {
+	// Join makes the policy of a further cache, before the first access.
+	Join(*Cache) Policy
+}
+
 // Settings describe one cell.
 type Settings struct {
 	Capacity int64
@@ -38,7 +45,7 @@ type Settings struct {
 	ChoosesQuality bool
 	// Places is set if the policy is a layout, and so a Placer.
 	Places bool
-	// Blocks is set if the policy asks for them.
+	// Blocks is set if the policy asks for them, or to be a Leader.
 	Blocks bool
 	// OnlyPassed is set if the policy is a Watcher that goes without the Viewers track.
 	OnlyPassed bool
@@ -51,6 +58,11 @@ type Settings struct {
 	Window func(index int64, counts Counts)
 	// Progress, if set, is told how many more of the trace's rows are done.
 	Progress func(rows int64)
+}
+
+// PlaysTogether reports whether this cell may share a pass with other sizes, if its policy can.
+func (s *Settings) PlaysTogether() bool {
+	return s.Blocks && !s.Thins && !s.Places && s.Tracks&^(tape.Times|tape.Viewers) == 0
 }
 
 // Limited reports whether the link can thin what it carries.
@@ -163,6 +175,8 @@ func (r *replay) chargeOrigin(bytes int64) {
 
 // pause does the work that comes before access i: notices to the policy, and
 // loading the state of the accesses soon to come.
+//
+//go:noinline
 func (r *replay) pause(i int) {
 	const stride = 16
 	if i >= r.prefetchAt {

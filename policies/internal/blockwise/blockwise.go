@@ -45,7 +45,7 @@ func loadAhead(p *flat.Prefetcher, segments []policies.Segment, i int) {
 	}
 }
 
-// loadStride stays out of line so that loadAhead is small enough to inline.
+// loadStride stays out of line, like the other work that is seldom due, so that the loops keep their registers.
 //
 //go:noinline
 func loadStride(p *flat.Prefetcher, segments []policies.Segment, i int) {
@@ -89,6 +89,7 @@ func (q *queue) loadAhead(states *flat.Prefetcher) {
 	}
 }
 
+//go:noinline
 func (q *queue) loadStride(states *flat.Prefetcher) {
 	loadStride(states, q.segments[:q.tail], q.head)
 	flat.PrefetchFrom(q.segments, q.head+3*stride, stride)
@@ -115,6 +116,7 @@ func (q *queue) makeRoom() {
 	}
 }
 
+//go:noinline
 func (q *queue) slide() {
 	const leastRoom = 256
 	length := len(q.segments)

@@ -61,6 +61,7 @@ func (p *LFU) PlayBlock(b *policies.Block) {
 	}
 }
 
+//go:noinline
 func (own *lfuCache) slide() {
 	head := own.fresh.head
 	own.fresh.slide()
