@@ -39,7 +39,7 @@ optimised:
 
 bench: optimised
 	go run ./tools/bench -replay bin/replay
-	go test -run '^$$' -bench . -benchtime 1x -p 1 ./...
+	go test -pgo=$(subst auto,cmd/replay/default.pgo,$(PGO)) -run '^$$' -bench . -benchtime 1x -timeout 30m -p 1 ./...
 
 bench-scale: optimised
 	go run ./tools/bench -replay bin/replay -scale
