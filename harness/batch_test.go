@@ -21,6 +21,7 @@ func TestBatches(t *testing.T) {
 		{"only sizes of one policy go together", "lru,lru:admit=size,fifo", 2, 2, math.MaxInt64, "lru:admit=size:2 lru:admit=size:1 lru:1,2 fifo:1,2"},
 		{"at most eight, dealt out", "lru", 9, 1, math.MaxInt64, "lru:1,3,5,7,9 lru:2,4,6,8"},
 		{"no worker is left idle", "lru", 4, 2, math.MaxInt64, "lru:1,3 lru:2,4"},
+		{"a long batch is split among many workers", "playhead,gdsf", 4, 4, math.MaxInt64, "playhead:1,4 playhead:2 playhead:3 gdsf:4 gdsf:3 gdsf:2 gdsf:1"},
 		{"or apart, if memory is short", "lru", 2, 1, 2 * jobMemory, "lru:1 lru:2"},
 	} {
 		var r reel

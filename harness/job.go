@@ -39,6 +39,14 @@ type job struct {
 
 func (j *job) isCell() bool { return j != j.ceiling.job }
 
+// passes is the most times that one run of the job plays the tape.
+func (j *job) passes() int {
+	if j.settings.Places {
+		return 2 // it may rehearse
+	}
+	return 1
+}
+
 // replay runs the batch once. It returns only the errors that doom the other jobs too.
 func (b batch) replay(ctx context.Context, sweep *Sweep, recorded *tape.Tape) (err error) {
 	first := b[0]

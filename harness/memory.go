@@ -52,7 +52,7 @@ func (s *Sweep) fitInMemory(ctx context.Context, reels []*reel) (int64, error) {
 		for _, j := range r.jobs {
 			most = max(most, j.segments())
 		}
-		ample += r.sharedBytes() + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*most)
+		ample += r.sharedBytes() + tape.RelayBytes + int64(s.Workers)*(jobBuffers+ampleBytesPerSegment*most)
 	}
 	if s.Memory == 0 || len(reels) == 0 || machine.MemoryOverhead+machine.HeapInUse()+ample <= s.Memory {
 		return 0, nil

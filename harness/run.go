@@ -140,8 +140,8 @@ func (r *runner) rounds(j *job) int {
 func (r *runner) expect(reel *reel) {
 	for _, job := range reel.jobs {
 		reel.runsLeft.Add(int64(r.rounds(job)))
-		if reel.options.Passes += r.rounds(job); job.settings.Places { // which may rehearse
-			reel.options.Passes += r.rounds(job)
+		if r.room == nil { // or there may be none to keep the tape off the disk
+			reel.options.Passes += r.rounds(job) * job.passes()
 		}
 		r.rowsDue += int64(r.rounds(job)) * reel.set.Summary().Rows
 		if r.sweep.Progress != nil {

@@ -6,7 +6,8 @@ import (
 	"sync"
 )
 
-const memoryLimit = 4 << 20
+// SpoolMemory is how much a Spool takes before it opens a file.
+const SpoolMemory = 4 << 20
 
 // Spool takes one writer and any number of readers. Its zero value is ready.
 // It moves from memory to a temporary file, so that memory never follows the length of a trace.
@@ -41,9 +42,9 @@ func ReadSpool[T any](s *Spool, extent Extent[T], buffer []T) ([]T, error) {
 	s.mutex.RLock()
 	memory, file := s.memory, s.file
 	s.mutex.RUnlock()
-	if extent.offset < memoryLimit {
+	if extent.offset < SpoolMemory {
 		copy(Bytes(buffer), memory[extent.offset:])
-	} else if _, err := file.ReadAt(Bytes(buffer), extent.offset-memoryLimit); err != nil {
+	} else if _, err := file.ReadAt(Bytes(buffer), extent.offset-SpoolMemory); err != nil {
 		return nil, fmt.Errorf("cannot read scratch data back: %w", err)
 	}
 	return buffer, nil
@@ -53,7 +54,7 @@ func (s *Spool) write(data []byte) (offset int64, err error) {
 	if s.file == nil {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
-		if len(s.memory)+len(data) <= memoryLimit {
+		if len(s.memory)+len(data) <= SpoolMemory {
 			s.memory = append(s.memory, data...)
 			return int64(len(s.memory) - len(data)), nil
 		}
@@ -61,7 +62,7 @@ func (s *Spool) write(data []byte) (offset int64, err error) {
 			return 0, err
 		}
 	}
-	offset = memoryLimit + s.fileSize
+	offset = SpoolMemory + s.fileSize
 	s.fileSize += int64(len(data))
 	_, err = s.file.Write(data)
 	return offset, err

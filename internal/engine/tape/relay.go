@@ -8,8 +8,12 @@ import (
 	"github.com/streamreplay/replay/internal/base/flat"
 )
 
-// relayBlocks is how far the recorder may get ahead of the readers whom it relays to.
-const relayBlocks = 16
+const (
+	// relayBlocks is how far the recorder may get ahead of the readers whom it relays to.
+	relayBlocks = 12
+	// RelayBytes is the memory that Options.Passes may cost, with every track.
+	RelayBytes = relayBlocks * flat.SpoolMemory
+)
 
 // relay keeps a tape off the disk. Once every pass that will ever be made is under way, a
 // block need only last until they have all read it, so a few spools in memory take turns.
