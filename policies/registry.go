@@ -22,7 +22,7 @@ type Definition struct {
 	Parameters      []Parameter
 	// New makes the policy for one cell, whose cache is empty.
 	New func(*Cache, Args) Policy
-	// SizesAtOnce is how many cache sizes its BlockPolicy can play together, up to 8.
+	// SizesAtOnce is how many cache sizes it can play together, up to 8, usually as a BlockPolicy.
 	// With 0 it is told of one access at a time, even if it could take blocks.
 	SizesAtOnce int
 	// FollowsOnlyVideos spares a policy that needs Viewers the cost of them on a trace of

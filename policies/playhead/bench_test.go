@@ -11,8 +11,8 @@ import (
 	"github.com/streamreplay/replay/trace"
 )
 
-// BenchmarkAgainstLRU times playhead with a million segments held, where x-lru
-// should be at most 10, and with thousands of viewers in one title.
+// BenchmarkAgainstLRU times playhead with a million segments held,
+// and with thousands of viewers in one title.
 func BenchmarkAgainstLRU(b *testing.B) {
 	films := datasets.DefaultVoD()
 	films.Titles, films.Viewings, films.ArrivalRate, films.Skew = 100_000, 150_000, 1, 0.7
