@@ -31,7 +31,7 @@ type Entry struct {
 }
 
 // Heap is a four-way heap with the least rank on top. It has no index, so a hit
-// never touches it: see Settle. Its zero value is empty.
+// never touches it: see Settle. Its zero value is empty, and it must not be copied once used.
 type Heap struct {
 	entries []dated
 	// removals counts each segment's, and is nil until the first. An entry from

@@ -7,8 +7,8 @@ import (
 	"github.com/streamreplay/replay/internal/engine/tape"
 )
 
-// group is the cells that are played in one pass over the tape. There is only one, unless the
-// policy is a Leader, or takes blocks; then only the first has a policy, and a whole Cache.
+// group is the cells that are played in one pass over the tape. There is only one, unless the policy
+// is a Leader or takes blocks. With blocks, only the first has a policy and a whole Cache.
 type group struct {
 	cells    []*replay
 	player   BlockPolicy // nil if the policy is told of one access at a time

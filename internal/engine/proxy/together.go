@@ -31,7 +31,10 @@ func (g *group) score() {
 	b, lead := &g.block, g.cells[0]
 	missed := b.Missed
 	bySet := sumBySet(b)
-	for set, sum := range bySet[:1<<len(g.cells)] {
+	for set, sum := range &bySet {
+		if sum.accesses == 0 {
+			continue
+		}
 		for r := range g.among(uint8(set)) {
 			r.countMisses(sum.accesses, sum.bytes)
 			r.cache.fetched += sum.bytes
@@ -70,14 +73,16 @@ func sumBySet(b *Block) (sums [1 << MostCaches]demand) {
 	}
 	var only demand // in registers, since each sum would wait for the last
 	for i, size := range b.Sizes {
-		only = demand{only.accesses + int64(missed[i]), only.bytes + int64(size)*int64(missed[i])}
+		miss := int64(missed[i] & 1)
+		only = demand{only.accesses + miss, only.bytes + int64(size)*miss}
 	}
 	sums[1] = only
 	return sums
 }
 
-// among yields the cells in a set of caches.
+// among yields the cells in a set of caches, which may have bits to spare.
 func (g *group) among(set uint8) iter.Seq[*replay] {
+	set &= uint8(1<<len(g.cells) - 1)
 	return func(yield func(*replay) bool) {
 		for set != 0 && yield(g.cells[bits.TrailingZeros8(set)]) {
 			set &= set - 1

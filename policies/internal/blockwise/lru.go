@@ -119,15 +119,15 @@ func (p *LRU) playAtOnce(c int, cache *policies.Tally, before, sizes []uint32, m
 //
 //go:noinline
 func sortOut(before, sizes []uint32, misses []uint8, mark uint8, head int, missedSizes *[stretch]uint32) (count, oldestHit int) {
-	nearest := uint(math.MaxUint32)
+	nearest := uint64(math.MaxInt32)
 	sizes, misses = sizes[:len(before)], misses[:len(before)]
 	for i, place := range before {
-		ahead := int(place) - head
+		ahead := int64(place) - int64(head)
 		misses[i] |= mark & uint8(ahead>>63)
 		missedSizes[uint(count)%stretch] = sizes[i]
-		count, nearest = count-ahead>>63, min(nearest, uint(ahead))
+		count, nearest = count-int(ahead>>63), min(nearest, uint64(ahead))
 	}
-	return count, head + int(nearest)
+	return count, int(min(uint64(head)+nearest, math.MaxInt))
 }
 
 // listVictims lists the sizes of the entries from a head on that make up some bytes, and returns the head after them; past the tail, if they are too many.
