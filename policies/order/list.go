@@ -131,9 +131,6 @@ func (l *List) compact() {
 		}
 	}
 	clear(live)
-	for word := range next >> 6 {
-		live[word] = ^uint64(0)
-	}
-	live[next>>6] = 1<<(next&63) - 1
+	live.SetRange(0, int(next))
 	l.log, l.live, l.headWord, l.tail = log, live, 0, next
 }

@@ -110,10 +110,15 @@ func (m *meter) findWaits(segments []tape.Segment, now int64, waits *[stride]int
 
 // add takes an access that reads some bytes of a segment.
 func (m *meter) add(size, bytes, wait int64) {
-	if m.curve.bytesRequested += bytes; wait > 0 {
-		m.lotOf(size, product(size, wait*priceUnit).over(bytes)).add(lot{bytes, product(size, wait)})
-		m.curve.repeats++
+	if m.curve.bytesRequested += bytes; wait == 0 {
+		return
 	}
+	price := wait * priceUnit
+	if bytes != size {
+		price = product(size, price).over(bytes)
+	}
+	m.lotOf(size, price).add(lot{bytes, product(size, wait)})
+	m.curve.repeats++
 }
 
 // addWhole is add for the usual accesses. A mask, and no mispredicted branch, leaves out the first ones.

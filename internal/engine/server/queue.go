@@ -70,7 +70,5 @@ func (q *queue) compact() {
 		q.entries[s].place, log = uint32(len(log)), append(log, s)
 	}
 	q.log, q.live, q.head = log, flat.NewBits(cap(log)), 0
-	for place := range uint32(len(log)) {
-		q.live.Set(place)
-	}
+	q.live.SetRange(0, len(log))
 }

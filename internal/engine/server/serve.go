@@ -222,7 +222,7 @@ func (t *tier) whole(r *request) int64 {
 
 // isSlice reports whether the server asks for all of a segment, whatever range the client gave.
 func (t *tier) isSlice(s segment) bool {
-	return t.model.keeper != nil && (t.rulesOf(s).slice > 0 || !t.isWholeObject(s))
+	return t.model.isNamed() && (t.rulesOf(s).slice > 0 || !t.isWholeObject(s))
 }
 
 // asked returns what comes back when a request is passed on as it is.

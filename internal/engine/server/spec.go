@@ -200,7 +200,9 @@ func (s Spec) LocationsDigest() string {
 func (s Spec) IsIdeal() bool { return s.Model() == ideal }
 
 // IsNamed reports whether it is a real product, with its own eviction and unit of caching.
-func (s Spec) IsNamed() bool { return s.Model().keeper != nil }
+func (s Spec) IsNamed() bool { return s.Model().isNamed() }
+
+func (m *Model) isNamed() bool { return m.keeper != nil }
 
 // Capacity returns the size that a parameter gives the cache, or 0.
 func (s Spec) Capacity() int64 { return s.allRules()[0].capacity }

@@ -121,7 +121,7 @@ func (q *queue) slide() {
 	const leastRoom = 256
 	length := len(q.segments)
 	if q.len() >= length*3/4 {
-		length += length + leastRoom
+		length = 2*length + leastRoom
 	}
 	*q = queue{slid(q.segments, q.head, length), slid(q.sizes, q.head, length), 0, q.len()}
 }

@@ -91,11 +91,12 @@ func (p *LFU) victim(own *lfuCache) lfuEntry {
 }
 
 func (own *lfuCache) occupy(entry lfuEntry) (slot policies.Segment) {
-	if last := len(own.vacant) - 1; last >= 0 {
-		slot, own.vacant = own.vacant[last], own.vacant[:last]
-	} else {
-		slot, own.slots = policies.Segment(len(own.slots)), flat.Append(own.slots, entry)
+	last := len(own.vacant) - 1
+	if last < 0 {
+		own.slots = flat.Append(own.slots, entry)
+		return policies.Segment(len(own.slots) - 1)
 	}
+	slot, own.vacant = own.vacant[last], own.vacant[:last]
 	own.slots[slot] = entry
 	return slot
 }
